@@ -1,0 +1,122 @@
+package expr
+
+// Tape evaluates a vector of expressions quickly. It keeps its working values, so each
+// goroutine needs its own Clone.
+type Tape struct {
+	vars     int
+	code     []instruction
+	operands []operand
+	outputs  []int32
+	values   []float64 // the variables, then t, then one for each instruction
+}
+
+type instruction struct {
+	function
+	begin, end int32 // its operands
+}
+
+type operand struct {
+	slot   int32
+	weight float64
+}
+
+// Compile prepares outputs, which are expressions in vars variables, for evaluation.
+// signals[i] gives input i as an expression in t.
+func Compile(outputs Vector, vars int, signals Vector) *Tape {
+	tape := &Tape{vars: vars, outputs: make([]int32, len(outputs))}
+	slots := make(map[*Node]int32, 4*len(outputs))
+	var pending []operand
+	var slotOf func(*Node) int32
+	slotOf = func(n *Node) int32 {
+		switch n.Op {
+		case OpVar:
+			return int32(n.Index)
+		case OpTime:
+			return int32(vars)
+		case OpInput:
+			return slotOf(signals[n.Index])
+		}
+		if slot, ok := slots[n]; ok {
+			return slot
+		}
+		mark := len(pending)
+		for k, arg := range n.Args {
+			o := operand{slot: slotOf(arg)}
+			if n.Op == OpSum {
+				o.weight = n.Weights[k]
+			}
+			pending = append(pending, o)
+		}
+		slots[n] = tape.emit(n.parameters(), pending[mark:])
+		pending = pending[:mark]
+		return slots[n]
+	}
+	for i, output := range outputs {
+		tape.outputs[i] = slotOf(output)
+	}
+	return tape.Clone()
+}
+
+func (t *Tape) emit(f function, operands []operand) int32 {
+	if f.op == OpConst {
+		f.op = OpSum
+	}
+	begin := int32(len(t.operands))
+	t.operands = append(t.operands, operands...)
+	t.code = append(t.code, instruction{f, begin, int32(len(t.operands))})
+	return int32(t.vars + len(t.code))
+}
+
+// Clone returns a tape for another goroutine.
+func (t *Tape) Clone() *Tape {
+	clone := *t
+	clone.values = make([]float64, t.vars+1+len(t.code))
+	return &clone
+}
+
+// Cost is the number of arithmetic operations in one evaluation.
+func (t *Tape) Cost() int { return len(t.code) + len(t.operands) + t.vars }
+
+// Eval writes the outputs at (time, x) to out.
+func (t *Tape) Eval(time float64, x, out []float64) {
+	t.run(time, x)
+	for i, slot := range t.outputs {
+		out[i] = t.values[slot]
+	}
+}
+
+// At returns the outputs at (time, x).
+func (t *Tape) At(time float64, x []float64) []float64 {
+	out := make([]float64, len(t.outputs))
+	t.Eval(time, x, out)
+	return out
+}
+
+func (t *Tape) run(time float64, x []float64) {
+	values := t.values
+	copy(values[:t.vars], x)
+	values[t.vars] = time
+	results := values[t.vars+1:][:len(t.code)]
+	for k := range t.code {
+		in := &t.code[k]
+		operands := t.operands[in.begin:in.end]
+		switch in.op {
+		case OpSum:
+			sum := in.value
+			for _, o := range operands {
+				sum += o.weight * values[o.slot]
+			}
+			results[k] = sum
+		case OpClamp:
+			v := values[operands[0].slot]
+			if v < in.lower {
+				v = in.lower
+			} else if v > in.upper {
+				v = in.upper
+			}
+			results[k] = v
+		default:
+			results[k] = in.apply(values[operands[0].slot], values[operands[len(operands)-1].slot])
+		}
+	}
+}

@@ -1,0 +1,37 @@
+// Package netlist turns a block diagram into a circuit of parts, ideal or op-amp. A circuit is
+// plain data, free of SPICE syntax, and each part knows its block.
+package netlist
+
+import "github.com/pnn2spice/pnn2spice/result"
+
+// Ground is the name of the ground node.
+const Ground = "0"
+
+// PartKind is what a part is. It fixes the meaning of Part.Nodes and Part.Value.
+type PartKind string
+
+// Part is one element of a circuit.
+type Part struct {
+	Kind  PartKind
+	Name  string // unique among parts of its kind
+	Block string // the name of the block that it serves
+	Nodes []string
+	Value float64 // in SI units
+}
+
+// Port is a node that carries one of the network's states or inputs.
+type Port struct {
+	Label string // the user's name: free text
+	result.Probe
+}
+
+// Circuit is a diagram built from parts. One circuit serves every start.
+type Circuit struct {
+	Level                  result.Level
+	Title, Model, Equation string
+	SecondsPerUnit         float64
+	States                 []Port // the variables first, then the multipliers
+	Variables              int
+	Inputs                 []Port
+	Parts                  []Part
+}

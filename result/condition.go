@@ -1,0 +1,36 @@
+package result
+
+// Status says how far a convergence condition is established.
+type Status string
+
+// The statuses of a condition.
+const (
+	Proved       Status = "proved"
+	Violated     Status = "violated"
+	Sampled      Status = "sampled" // it held at every point tried, which is no proof
+	NotCheckable Status = "not-checkable"
+)
+
+// Condition is one of the papers' sufficient conditions, evaluated on the user's data.
+type Condition struct {
+	Network   string   `json:"network"`
+	Source    string   `json:"source"`    // such as "Hu and Wang, theorem 1"
+	Statement string   `json:"statement"` // what must hold
+	Status    Status   `json:"status"`
+	Detail    string   `json:"detail"`
+	Witness   *Witness `json:"witness,omitempty"`
+	Rate      *float64 `json:"rate,omitempty"` // guaranteed exponential rate, per unit of t
+}
+
+// Witness shows where a condition fails.
+type Witness struct {
+	Point     []float64 `json:"point,omitempty"`
+	Direction []float64 `json:"direction,omitempty"`
+	Value     float64   `json:"value"`
+}
+
+// Certificate proves that a program has no solution.
+type Certificate struct {
+	Verdict Verdict `json:"verdict"` // Infeasible or Unbounded
+	Detail  string  `json:"detail"`
+}

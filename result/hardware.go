@@ -1,0 +1,35 @@
+package result
+
+// Parts counts a circuit's parts.
+type Parts struct {
+	OpAmps      int `json:"opamps"`
+	Resistors   int `json:"resistors"`
+	Capacitors  int `json:"capacitors"`
+	Diodes      int `json:"diodes"`
+	Multipliers int `json:"multipliers"`
+}
+
+// Hardware describes an op-amp circuit at work.
+type Hardware struct {
+	OpAmp       string     `json:"opamp"`
+	Resistors   string     `json:"resistors"`
+	SupplyVolts float64    `json:"supply_v"` // each rail
+	PowerWatts  *float64   `json:"power_w"`  // drawn from both rails; the worst run's mean
+	Headroom    []Headroom `json:"headroom"`
+}
+
+// Headroom says how near one signal came to its limit, over all runs.
+type Headroom struct {
+	Block         string  `json:"block"`
+	Node          string  `json:"node"`
+	PeakVolts     float64 `json:"peak_v"`
+	LimitVolts    float64 `json:"limit_v"`
+	HeadroomVolts float64 `json:"headroom_v"`
+}
+
+// Diagnosis names the likely cause of a mismatch.
+type Diagnosis struct {
+	Cause  string `json:"cause"` // overload, bandwidth, offset, rounding, …
+	Detail string `json:"detail"`
+	Advice string `json:"advice"` // the flag that would help
+}
