@@ -1,0 +1,151 @@
+// Package sim runs ngspice and reads its raw files.
+package sim
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"time"
+)
+
+// The files of a run, within its folder.
+const (
+	deckFile = "deck.cir"
+	rawFile  = "out.raw"
+)
+
+// versionTimeout bounds "ngspice -v", which takes milliseconds.
+const versionTimeout = 5 * time.Second
+
+var versionPattern = regexp.MustCompile(`(?i)ngspice[- ](?:revision )?(\d[\w.+]*)`)
+
+// Ngspice is an installed simulator. It is safe for concurrent use.
+type Ngspice struct {
+	Path    string // absolute
+	Version string // such as "39"; "unknown" if the program does not say
+	KLU     bool   // it has the KLU sparse solver
+}
+
+// Job is one transient simulation.
+type Job struct {
+	Deck       []byte        // it runs in an empty folder, so it must include files by absolute path
+	PSpice     bool          // read the deck's models in the PSpice dialect
+	EndSeconds float64       // the time that the waveform must reach
+	Nodes      []string      // what to keep: node names such as "x1", or currents such as "i(vcc)"
+	Timeout    time.Duration // zero means none
+}
+
+// Outcome is what a run left behind.
+type Outcome struct {
+	Log      []byte        // standard output and standard error; set on failure too
+	Waveform *Waveform     // nil on failure
+	CPU      time.Duration // used by ngspice
+}
+
+// Find locates ngspice and asks for its version. An empty path searches PATH.
+// A failure is an [*Error], unless ctx was cancelled.
+func Find(ctx context.Context, path string) (*Ngspice, error) {
+	found, err := locate(path)
+	if err != nil {
+		return nil, err
+	}
+	run := execute(ctx, versionTimeout, "", found, "-v")
+	switch {
+	case errors.Is(ctx.Err(), context.Canceled):
+		return nil, ctx.Err()
+	case run.timedOut || ctx.Err() != nil:
+		return nil, &Error{
+			Cause:  TimedOut,
+			What:   fmt.Sprintf("%s -v timed out: the program hangs", found),
+			Advice: "Check that it is the console version of ngspice, or name another with --ngspice PATH.",
+		}
+	case !run.started:
+		return nil, cannotStart(found, run.err)
+	}
+	n := &Ngspice{Path: found, Version: "unknown", KLU: bytes.Contains(run.log, []byte("KLU"))}
+	if match := versionPattern.FindSubmatch(run.log); match != nil {
+		n.Version = string(match[1])
+	}
+	return n, nil
+}
+
+// locate gives an absolute path, since runs happen in another folder.
+func locate(path string) (string, error) {
+	if path != "" {
+		found, err := exec.LookPath(path)
+		if err != nil {
+			return "", cannotStart(path, err)
+		}
+		return filepath.Abs(found)
+	}
+	names := []string{"ngspice"}
+	if runtime.GOOS == "windows" {
+		names = []string{"ngspice_con.exe", "ngspice.exe"} // the second opens a window
+	}
+	for _, name := range names {
+		if found, err := exec.LookPath(name); err == nil {
+			return filepath.Abs(found)
+		}
+	}
+	return "", &Error{Cause: Missing, What: "ngspice was not found on PATH", Advice: installAdvice()}
+}
+
+// Run simulates a deck in batch mode, in a fresh folder, unaffected by the user's .spiceinit and
+// environment. It judges the run by its data, because ngspice exits 0 on many failures.
+// A failure is an [*Error], unless ctx ended first.
+func (n *Ngspice) Run(ctx context.Context, job Job) (Outcome, error) {
+	dir, err := os.MkdirTemp("", "pnn2spice-")
+	if err != nil {
+		return Outcome{}, noScratch(err)
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	if err := os.WriteFile(filepath.Join(dir, deckFile), job.Deck, 0o600); err != nil {
+		return Outcome{}, noScratch(err)
+	}
+
+	args := []string{"-b", "-n"}
+	if job.PSpice {
+		args = append(args, "-D", "ngbehavior=psa")
+	}
+	run := execute(ctx, job.Timeout, dir, n.Path, append(args, "-r", rawFile, deckFile)...)
+	outcome := Outcome{Log: run.log, CPU: run.cpu}
+	switch {
+	case ctx.Err() != nil:
+		return outcome, ctx.Err()
+	case run.timedOut:
+		return outcome, timedOut(job.Timeout)
+	case !run.started:
+		return outcome, cannotStart(n.Path, run.err)
+	case run.err != nil:
+		return outcome, failed(fmt.Sprintf("ngspice failed (%v)", run.err), run.log)
+	}
+	if outcome.Waveform, err = readComplete(filepath.Join(dir, rawFile), job); err != nil {
+		return outcome, failed(fmt.Sprintf("ngspice exited normally, but %v", err), run.log)
+	}
+	return outcome, nil
+}
+
+func readComplete(path string, job Job) (*Waveform, error) {
+	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, errors.New("it wrote no waveform")
+	} else if err != nil {
+		return nil, err
+	}
+	defer func() { _ = file.Close() }()
+	waveform, err := ReadRaw(file, job.Nodes)
+	if err != nil {
+		return nil, err
+	}
+	if err := waveform.Complete(job.EndSeconds); err != nil {
+		return nil, err
+	}
+	return waveform, nil
+}

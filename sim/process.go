@@ -1,0 +1,94 @@
+package sim
+
+import (
+	"context"
+	"errors"
+	"os/exec"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+)
+
+// pipeGrace is how long a stray descendant may hold the log's pipe open.
+const pipeGrace = time.Second
+
+// execution is how a process ended.
+type execution struct {
+	log               []byte
+	cpu               time.Duration
+	started, timedOut bool
+	err               error
+}
+
+// execute runs a program to its end. When ctx ends or time is up, its descendants die with it.
+func execute(ctx context.Context, timeout time.Duration, dir, path string, args ...string) execution {
+	limited := ctx
+	if timeout > 0 {
+		var cancel context.CancelFunc
+		limited, cancel = context.WithTimeout(ctx, timeout)
+		defer cancel()
+	}
+	var log boundedLog
+	cmd := exec.CommandContext(limited, path, args...)
+	cmd.Dir = dir
+	cmd.Env = environment(cmd.Environ())
+	cmd.Stdout, cmd.Stderr = &log, &log
+	cmd.WaitDelay = pipeGrace
+	isolate(cmd)
+
+	// Linux sends the parent-death signal when the starting thread ends, so that thread must last.
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	err := cmd.Run()
+	if errors.Is(err, exec.ErrWaitDelay) {
+		_ = cmd.Cancel()
+		err = nil
+	}
+
+	run := execution{log: log.bytes(), err: err, timedOut: err != nil && limited.Err() != nil && ctx.Err() == nil}
+	if state := cmd.ProcessState; state != nil {
+		run.started = true
+		run.cpu = state.UserTime() + state.SystemTime()
+	}
+	return run
+}
+
+// environment drops the variables that steer ngspice, and keeps those that a wrapper script or the
+// dynamic loader may need.
+func environment(inherited []string) []string {
+	steers := func(entry string) bool {
+		name := strings.ToUpper(entry)
+		return slices.ContainsFunc([]string{"SPICE", "NGSPICE_INPUT_DIR=", "NGSPICE_MEAS_", "NGSPICE_OSDI_", "OMP_", "LC_", "DISPLAY="},
+			func(prefix string) bool { return strings.HasPrefix(name, prefix) })
+	}
+	// Parallel runs of transistor models crawl when each starts its own OpenMP threads.
+	return append(slices.DeleteFunc(inherited, steers), "LC_ALL=C", "OMP_THREAD_LIMIT=1")
+}
+
+// logPart is how much of each end of a runaway log is kept.
+const logPart = 1 << 20
+
+// boundedLog keeps the beginning and the end of what is written to it.
+type boundedLog struct {
+	head, tail []byte
+	cut        bool
+}
+
+func (l *boundedLog) Write(p []byte) (int, error) {
+	room := min(len(p), logPart-len(l.head))
+	l.head = append(l.head, p[:room]...)
+	l.tail = append(l.tail, p[room:]...)
+	if len(l.tail) > 2*logPart {
+		l.tail = append(l.tail[:0], l.tail[len(l.tail)-logPart:]...)
+		l.cut = true
+	}
+	return len(p), nil
+}
+
+func (l *boundedLog) bytes() []byte {
+	if l.cut {
+		return slices.Concat(l.head, []byte("\n[the middle of this log was left out]\n"), l.tail)
+	}
+	return append(l.head, l.tail...)
+}
