@@ -29,8 +29,22 @@ type Witness struct {
 	Value     float64   `json:"value"`
 }
 
-// Certificate proves that a program has no solution.
+// Certificate proves that a problem has no solution. Its vectors list their non-zeros.
 type Certificate struct {
 	Verdict Verdict `json:"verdict"` // Infeasible or Unbounded
 	Detail  string  `json:"detail"`
+	// Multipliers weigh constraints, each written as g(x) ≤ 0 or h(x) = 0, so that the variables
+	// cancel from their sum and leave Gap ≤ 0, which is false.
+	Multipliers []Term  `json:"multipliers,omitempty"`
+	Gap         float64 `json:"gap,omitempty"`
+	// Point + s·Ray is feasible for all s ≥ 0, and the objective changes by Slope·s along it.
+	Point []Term  `json:"point,omitempty"`
+	Ray   []Term  `json:"ray,omitempty"`
+	Slope float64 `json:"slope,omitempty"`
+}
+
+// Term is one component of a vector, named after its constraint or variable.
+type Term struct {
+	Name  string  `json:"name"`
+	Value float64 `json:"value"`
 }
