@@ -261,7 +261,7 @@ func TestLongChain(t *testing.T) {
 }
 
 func BenchmarkChain(b *testing.B) {
-	for _, top := range []float64{9998, 20000, math.Inf(1)} {
+	for _, top := range []float64{9000, 20000, math.Inf(1)} {
 		p := chain(10000, top)
 		b.Run(fmt.Sprint(top, verdict(p)), func(b *testing.B) {
 			for b.Loop() {

@@ -11,6 +11,8 @@ import (
 const (
 	// proximal keeps the Newton systems quasi-definite, whatever the rank of the cone's matrix.
 	proximal = 1e-9
+	// startPrice is above the scaled costs, because prices that have to grow allow only short steps.
+	startPrice = 100
 	// finalGap is the duality gap at which the path has nothing more to show.
 	finalGap = 1e-15
 )
@@ -73,7 +75,7 @@ type direction struct{ wy, slack, price []float64 }
 func newPath(k cone, order sparse.Ordering) *path {
 	n := len(k.cost)
 	p := &path{cone: k, system: newSaddle(k.matrix, order), w: make([]float64, n), y: make([]float64, k.matrix.Rows),
-		slack: slices.Repeat([]float64{1}, 2*n), price: slices.Repeat([]float64{1}, 2*n)}
+		slack: slices.Repeat([]float64{1}, 2*n), price: slices.Repeat([]float64{startPrice}, 2*n)}
 	for j, signed := range k.signed {
 		if signed {
 			p.w[j], p.slack[2*j], p.slack[2*j+1] = 0.5, 0.5, 0.5
