@@ -35,3 +35,7 @@ func (s Source) Fault(cause string, keys ...string) error {
 	}
 	return &Error{File: s.File, Cause: cause}
 }
+
+func (s *Source) warn(line int, cause string) {
+	s.Warnings = append(s.Warnings, (&Error{File: s.File, Line: line, Cause: cause}).Error())
+}

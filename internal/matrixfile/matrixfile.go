@@ -1,0 +1,58 @@
+// Package matrixfile reads a matrix from CSV or Matrix Market text.
+package matrixfile
+
+import (
+	"math"
+	"strings"
+
+	"github.com/pnn2spice/pnn2spice/internal/limit"
+	"github.com/pnn2spice/pnn2spice/internal/sparse"
+	"github.com/pnn2spice/pnn2spice/internal/textfile"
+)
+
+// Options says what is expected of a file.
+type Options struct {
+	Market   bool // the name promises Matrix Market
+	Infinite bool // values may be infinite, as bounds may
+}
+
+// Parse reads a matrix of at least one row and one column. Its errors are of type *textfile.Error.
+func Parse(text string, options Options) (*sparse.Matrix, error) {
+	b := &builder{infinite: options.Infinite}
+	if options.Market || hasBanner(text) {
+		return parseMarket(text, b)
+	}
+	return nil, textfile.Errorf(0, "not a Matrix Market file")
+}
+
+// builder gathers the non-zeros of a matrix.
+type builder struct {
+	infinite bool
+	entries  []sparse.Entry
+}
+
+func (b *builder) add(line, row, col int, value float64) error {
+	switch {
+	case value == 0:
+	case math.IsInf(value, 0) && !b.infinite:
+		return textfile.Errorf(line, "the value in row %d, column %d must be finite", row+1, col+1)
+	case len(b.entries) == limit.Entries:
+		return textfile.Errorf(line, "the matrix has more than the limit of %d non-zeros", limit.Entries)
+	default:
+		b.entries = append(b.entries, sparse.Entry{Row: row, Col: col, Value: value})
+	}
+	return nil
+}
+
+func checkShape(line, rows, cols int) error {
+	if rows > limit.Dimension || cols > limit.Dimension {
+		return textfile.Errorf(line, "the matrix has more than the limit of %d rows or columns", limit.Dimension)
+	}
+	return nil
+}
+
+func hasBanner(text string) bool {
+	const word = "matrixmarket"
+	rest := strings.TrimLeft(text, "% \t\n")
+	return len(rest) >= len(word) && strings.EqualFold(rest[:len(word)], word)
+}

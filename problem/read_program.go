@@ -1,0 +1,190 @@
+package problem
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/pnn2spice/pnn2spice/internal/document"
+	"github.com/pnn2spice/pnn2spice/internal/expr"
+	"github.com/pnn2spice/pnn2spice/internal/sparse"
+	"github.com/pnn2spice/pnn2spice/internal/textfile"
+)
+
+// constraintRows gathers the inequalities or the equalities of a program.
+type constraintRows struct {
+	bodies expr.Vector
+	names  []string
+}
+
+func (c *constraintRows) add(name string, body *expr.Node) {
+	c.bodies, c.names = append(c.bodies, body), append(c.names, name)
+}
+
+func (p *Program) constrain(inequalities, equalities constraintRows) {
+	p.Inequalities, p.Equalities = inequalities.bodies, equalities.bodies
+	p.RowNames = slices.Concat(inequalities.names, equalities.names)
+}
+
+func (r *reader) readQP() {
+	key := r.top.get
+	q, c := r.matrix(key("Q"), &r.size, &r.size), r.offsets(key("c"), &r.size)
+	if q == nil && c == nil {
+		r.fail(key("kind"), "a qp needs an objective: Q, c or both")
+	}
+	r.nameVariables()
+	n := r.size.n
+	program := &Program{Q: r.symmetric(key("Q"), orZero(q, n, n)), C: orZeros(c, n), Rest: expr.Const(0)}
+	if constant := key("constant"); constant.present() {
+		program.Rest = r.finite(constant, reachInputs)
+	}
+	program.constrain(r.linearRows(key("A"), key("b"), true), r.linearRows(key("Aeq"), key("beq"), false))
+	program.Bounds = r.box(r.bounds(key("lower"), key("upper"), &r.size), r.p.Variables)
+	r.p.Program = program
+}
+
+// linearRows returns the rows of Ax − b, without the inequalities whose b is infinite.
+func (r *reader) linearRows(a, b field, inequality bool) (rows constraintRows) {
+	var count extent
+	m := r.matrix(a, &count, &r.size)
+	switch hasRight := len(b.items()) > 0; {
+	case m == nil && hasRight:
+		r.fail(b, "%v is given without %v", b, a)
+	case m == nil:
+		return rows
+	case !b.present():
+		r.fail(a, "%v is given without %v", a, b)
+	}
+	right := r.vector(b, &count, inequality, func(item field) *expr.Node {
+		if inequality {
+			return r.expression(item, reachInputs)
+		}
+		return r.finite(item, reachInputs)
+	})
+	for i, body := range expr.MatVec(m, expr.Vars(0, m.Cols), right.Scale(-1)) {
+		switch bound := textfile.Bound(right[i].Value); {
+		case inequality && math.IsInf(bound, -1):
+			r.fail(b, "%v[%d] is -inf, which no point can meet", b, i+1)
+		case !inequality || !math.IsInf(bound, 1):
+			rows.add(fmt.Sprintf("%v[%d]", a, i+1), body)
+		}
+	}
+	return rows
+}
+
+func (r *reader) readIntervalQP() {
+	key := r.top.get
+	lower, upper := r.square(key("Q_lower"), &r.size), r.square(key("Q_upper"), &r.size)
+	r.nameVariables()
+	for e := range sparse.Combine(1, upper, -1, lower).All() {
+		if e.Value < 0 {
+			r.fail(key("Q_lower"), "Q_lower (%g) is above Q_upper (%g) in row %d, column %d",
+				lower.At(e.Row, e.Col), upper.At(e.Row, e.Col), e.Row+1, e.Col+1)
+		}
+	}
+	scaled := r.box(r.bounds(key("g"), key("h"), &r.size), r.p.Variables)
+	interval := &Interval{QLower: r.symmetric(key("Q_lower"), lower), QUpper: r.symmetric(key("Q_upper"), upper),
+		D: r.diagonal(key("D")), G: scaled.Lower, H: scaled.Upper}
+	box := Set{Lower: slices.Clone(interval.G), Upper: slices.Clone(interval.H)}
+	for i, d := range interval.D {
+		if d <= 0 {
+			r.fail(key("D"), "D must be positive, but D[%d] is %g", i+1, d)
+		}
+		box.Lower[i] /= d
+		box.Upper[i] /= d
+	}
+	c := orZeros(r.offsets(key("c"), &r.size), r.size.n)
+	r.p.Interval, r.p.Program = interval, &Program{Q: interval.QLower, C: c, Rest: expr.Const(0), Bounds: box}
+}
+
+// diagonal reads the diagonal of a matrix, given alone or as the whole matrix.
+func (r *reader) diagonal(f field) []float64 {
+	if !f.present() || f.Kind == document.Scalar {
+		return r.spread(f, &r.size, 1)
+	}
+	m := r.matrix(f, &extent{}, &extent{})
+	if m == nil || m.Rows == 1 || m.Cols == 1 {
+		return r.numbers(f, &r.size)
+	}
+	r.fit(&r.size, f, m.Rows, "rows")
+	r.fit(&r.size, f, m.Cols, "columns")
+	d := make([]float64, m.Rows)
+	for e := range m.All() {
+		if e.Row != e.Col {
+			r.fail(f, "%v must be diagonal, but has %g in row %d, column %d", f, e.Value, e.Row+1, e.Col+1)
+		}
+		d[e.Row] = e.Value
+	}
+	return d
+}
+
+func (r *reader) readNLP() {
+	key := r.top.get
+	r.exclude(key("minimize"), key("maximize"))
+	r.names.inferring = !key("variables").present()
+	program := &Program{Maximize: key("maximize").present()}
+	switch {
+	case program.Maximize:
+		program.Rest = expr.Scale(-1, r.finite(key("maximize"), reachVariables))
+	case key("minimize").present():
+		program.Rest = r.finite(key("minimize"), reachVariables)
+	default:
+		r.fail(key("kind"), "an nlp needs an objective: minimize or maximize")
+	}
+	program.constrain(r.readConstraints(key("subject_to")))
+	r.finishInference()
+	r.nameVariables()
+	program.Q, program.C = orZero(nil, r.size.n, r.size.n), orZeros(nil, r.size.n)
+	program.Bounds = r.box(r.bounds(key("lower"), key("upper"), &r.size), r.p.Variables)
+	r.p.Program = program
+}
+
+// finishInference refuses a gap in x1…xn, which is more likely a slip than a wish.
+func (r *reader) finishInference() {
+	for i := 1; r.names.inferring && i < r.size.n; i++ {
+		if name := fmt.Sprint("x", i); r.names.symbols[name] == nil {
+			r.fail(r.size.origin, "%v uses x%d, but nothing uses %s; if that is meant, list the variables", r.size.origin, r.size.n, name)
+		}
+	}
+	r.names.inferring = false
+}
+
+func (r *reader) readConstraints(f field) (inequalities, equalities constraintRows) {
+	lines := r.constraintLines(f)
+	r.fit(&extent{}, f, len(lines), "constraints")
+	for _, line := range lines {
+		links, err := expr.ParseConstraints(r.formula(line.field), r.resolver(line.field, reachVariables))
+		r.checkSyntax(line.field, err)
+		for k, link := range links {
+			name := line.key
+			if len(links) > 1 {
+				name = fmt.Sprintf("%s.%d", name, k+1)
+			}
+			if link.Equality {
+				equalities.add(name, link.Body)
+			} else {
+				inequalities.add(name, link.Body)
+			}
+		}
+	}
+	return inequalities, equalities
+}
+
+// constraintLines returns the constraints with their names. They may be a list, a block of text
+// with one on each line, or a map from names.
+func (r *reader) constraintLines(f field) (lines []entry) {
+	if f.is(document.Map) {
+		return r.entries(f)
+	}
+	if f.is(document.Scalar) {
+		f.Value = f.SplitLines()
+	}
+	for _, item := range f.items() {
+		if item.Kind == document.Map {
+			lines = append(lines, r.entries(item)...)
+		} else {
+			lines = append(lines, entry{item.String(), item})
+		}
+	}
+	return lines
+}

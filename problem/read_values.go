@@ -1,0 +1,234 @@
+package problem
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/pnn2spice/pnn2spice/internal/document"
+	"github.com/pnn2spice/pnn2spice/internal/expr"
+	"github.com/pnn2spice/pnn2spice/internal/limit"
+	"github.com/pnn2spice/pnn2spice/internal/sparse"
+	"github.com/pnn2spice/pnn2spice/internal/textfile"
+)
+
+const commaAdvice = "inside [ ] or { }, put an expression that holds a comma in quotes"
+
+// extent is a size that several keys must agree on. The first to be read sets it.
+type extent struct {
+	n      int
+	origin field
+	unit   string // what origin has n of; empty while the size is open
+}
+
+func (e *extent) known() bool { return e.unit != "" }
+
+// fit sets an open extent to count, or checks count against it.
+func (r *reader) fit(e *extent, f field, count int, unit string) {
+	switch {
+	case count > limit.Dimension:
+		r.fail(f, "%v has %d %s, more than the limit of %d", f, count, unit, limit.Dimension)
+	case !e.known():
+		*e = extent{count, f, unit}
+	case count != e.n && f == e.origin:
+		r.fail(f, "%v must be square, but has %s and %s", f, counted(e.n, e.unit), counted(count, unit))
+	case count != e.n:
+		r.fail(f, "%v has %s, but %v (line %d) has %s", f, counted(count, unit), e.origin, e.origin.line, counted(e.n, e.unit))
+	}
+}
+
+func counted(count int, plural string) string {
+	if count == 1 {
+		plural = strings.Replace(plural+" ", "s ", " ", 1)
+	}
+	return strings.TrimSpace(fmt.Sprintf("%d %s", count, plural))
+}
+
+// formula returns the text of a field that should hold an expression.
+func (r *reader) formula(f field) string {
+	switch {
+	case f.Kind == document.Blank || f.Kind == document.Null:
+		r.fail(f, "%v has no value", f)
+	case f.Kind != document.Scalar:
+		r.fail(f, "%v must be one number or expression, not a list or a map", f)
+	case f.Bare && strings.Count(f.Text, "(") > strings.Count(f.Text, ")"):
+		r.fail(f, "%v: a ( in %s is never closed; %s", f, textfile.Quote(f.Text), commaAdvice)
+	case strings.EqualFold(f.Text, ".nan"):
+		r.fail(f, "%v is NaN, not a number", f)
+	}
+	return f.Text
+}
+
+// checkSyntax reports a fault in the expression at f.
+func (r *reader) checkSyntax(f field, err error) {
+	if syntax, ok := errors.AsType[*expr.SyntaxError](err); ok {
+		r.fail(f, "%v, column %d of %s: %s", f, syntax.Column, textfile.Quote(f.Text), syntax.Cause)
+	}
+}
+
+func (r *reader) expression(f field, within reach) *expr.Node {
+	if value, ok := textfile.Number(f.Text); ok && r.names.symbols[f.Text] == nil {
+		return expr.Const(value)
+	}
+	node, err := expr.Parse(r.formula(f), r.resolver(f, within))
+	r.checkSyntax(f, err)
+	return node
+}
+
+func (r *reader) finite(f field, within reach) *expr.Node {
+	node := r.expression(f, within)
+	if math.IsInf(node.Value, 0) {
+		r.fail(f, "%v must be finite", f)
+	}
+	return node
+}
+
+// number reads a finite constant. Plain numbers, of which there may be millions, pass the parser by.
+func (r *reader) number(f field) float64 {
+	if value, ok := textfile.Number(f.Text); ok && !math.IsInf(value, 0) {
+		return value
+	}
+	return r.finite(f, reachParams).Value
+}
+
+// positive reads a positive constant, or returns 0 if it is absent.
+func (r *reader) positive(f field) float64 {
+	if !f.present() {
+		return 0
+	}
+	value := r.number(f)
+	if value <= 0 {
+		r.fail(f, "%v must be positive, not %g", f, value)
+	}
+	return value
+}
+
+// components returns the items of a vector, which may be written as one row or one column.
+func components(f field) []field {
+	items := f.items()
+	if len(items) == 1 {
+		return items[0].items()
+	}
+	for i, item := range items {
+		if item.Kind == document.List && len(item.Items) == 1 {
+			items[i].Value = &item.Items[0]
+		}
+	}
+	return items
+}
+
+// vector reads a list or a file with the given reader of one component. A file may hold
+// infinite values only if infinite is set.
+func (r *reader) vector(f field, size *extent, infinite bool, component func(field) *expr.Node) expr.Vector {
+	if f.is(document.Map) {
+		values := r.vectorFile(f, infinite)
+		r.fit(size, f, len(values), "values")
+		return expr.Consts(values)
+	}
+	items := components(f)
+	vector := expr.Generate(len(items), func(i int) *expr.Node { return component(items[i]) })
+	r.fit(size, f, len(items), "values")
+	return vector
+}
+
+// offsets reads a finite vector that may use inputs. It is nil if it is absent.
+func (r *reader) offsets(f field, size *extent) expr.Vector {
+	if !f.present() {
+		return nil
+	}
+	return r.vector(f, size, false, func(item field) *expr.Node { return r.finite(item, reachInputs) })
+}
+
+// numbers reads a vector of finite constants.
+func (r *reader) numbers(f field, size *extent) []float64 {
+	values, _ := r.vector(f, size, false, func(item field) *expr.Node { return expr.Const(r.number(item)) }).Constants()
+	return values
+}
+
+// spread reads finite constants, of which a single one applies to all components.
+func (r *reader) spread(f field, size *extent, absent float64) []float64 {
+	switch {
+	case !f.present():
+		return slices.Repeat([]float64{absent}, size.n)
+	case f.Kind == document.Scalar:
+		return slices.Repeat([]float64{r.number(f)}, size.n)
+	}
+	return r.numbers(f, size)
+}
+
+// matrix reads a list of rows, one row, or a file. It is nil if it is absent or has no rows.
+func (r *reader) matrix(f field, rows, cols *extent) *sparse.Matrix {
+	var m *sparse.Matrix
+	switch {
+	case !f.present() || f.Kind == document.List && len(f.Items) == 0:
+		return nil
+	case f.Kind == document.Map:
+		m = r.matrixFile(f, false)
+	default:
+		m = r.inlineMatrix(f)
+	}
+	r.fit(rows, f, m.Rows, "rows")
+	r.fit(cols, f, m.Cols, "columns")
+	return m
+}
+
+func (r *reader) inlineMatrix(f field) *sparse.Matrix {
+	rows := f.items()
+	if !slices.ContainsFunc(rows, func(row field) bool { return row.Kind == document.List }) {
+		rows = []field{f}
+	}
+	var width extent
+	var entries []sparse.Entry
+	for i, row := range rows {
+		items := row.items()
+		for j, item := range items {
+			if value := r.number(item); value != 0 {
+				entries = append(entries, sparse.Entry{Row: i, Col: j, Value: value})
+			}
+		}
+		r.fit(&width, row, len(items), "values")
+	}
+	return sparse.New(len(rows), width.n, entries)
+}
+
+// square reads a square matrix that must be there.
+func (r *reader) square(f field, size *extent) *sparse.Matrix {
+	m := r.matrix(r.require(f), size, size)
+	if m == nil {
+		r.fail(f, "%v is empty", f)
+	}
+	return m
+}
+
+// symmetric returns the symmetric matrix of the same quadratic form as m, which was read from f.
+func (r *reader) symmetric(f field, m *sparse.Matrix) *sparse.Matrix {
+	if !m.IsSymmetric() {
+		r.warn(f, "%v is not symmetric; (%[1]v + %[1]v')/2 is used, which has the same quadratic form", f)
+	}
+	return m.Symmetric()
+}
+
+func orZero(m *sparse.Matrix, rows, cols int) *sparse.Matrix {
+	if m == nil {
+		return sparse.New(rows, cols, nil)
+	}
+	return m
+}
+
+func orZeros(v expr.Vector, n int) expr.Vector {
+	if v == nil {
+		return slices.Repeat(expr.Vector{expr.Const(0)}, n)
+	}
+	return v
+}
+
+func denseRow(m *sparse.Matrix, i int) []float64 {
+	row := make([]float64, m.Cols)
+	cols, values := m.Row(i)
+	for k, j := range cols {
+		row[j] = values[k]
+	}
+	return row
+}
