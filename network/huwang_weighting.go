@@ -53,12 +53,7 @@ func slopeAtStart(p *problem.Problem, v expr.Vector) *sparse.Matrix {
 	if m, _, affine := v.Affine(size); affine {
 		return m
 	}
-	return expr.Compile(v, size, p.Signals()).Jacobian(0, p.Starts[0]).Map(len(v), size, func(e sparse.Entry) sparse.Entry {
-		if math.IsNaN(e.Value) || math.IsInf(e.Value, 0) {
-			e.Value = 0
-		}
-		return e
-	})
+	return expr.Compile(v, size, p.Signals()).Jacobian(0, p.Starts[0]).Finite()
 }
 
 // soundWeighting follows the theorems: 2 for a regular N, unless only 1 holds; 5 and 3 for a singular one.

@@ -102,3 +102,17 @@ func (g *gradients) add(factor float64, slot int32) {
 		g.terms = append(g.terms, operand{term.slot, factor * term.weight})
 	}
 }
+
+// Piece identifies which side of every corner the last evaluation was on.
+func (t *Tape) Piece() uint64 {
+	piece := uint64(0)
+	for k := range t.code {
+		in := &t.code[k]
+		switch in.op {
+		case OpClamp, OpMin, OpMax, OpAbs:
+			slope, _ := in.slopes(t.values[t.operands[in.begin].slot], t.values[t.operands[in.end-1].slot])
+			piece = piece*1099511628211 + uint64(2*slope+3)
+		}
+	}
+	return piece
+}

@@ -68,3 +68,18 @@ func (m *Matrix) Norm() float64 {
 	}
 	return norm
 }
+
+// Finite returns m without its infinite and undefined entries, such as a Jacobian has at the
+// edge of its function's domain.
+func (m *Matrix) Finite() *Matrix {
+	isBad := func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
+	if !slices.ContainsFunc(m.value, isBad) {
+		return m
+	}
+	return m.Map(m.Rows, m.Cols, func(e Entry) Entry {
+		if isBad(e.Value) {
+			e.Value = 0
+		}
+		return e
+	})
+}

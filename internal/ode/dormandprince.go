@@ -1,0 +1,85 @@
+package ode
+
+import "math"
+
+// The explicit 5(4) pair of Dormand and Prince, with Shampine's dense output.
+var (
+	dpNodes   = [6]float64{1.0 / 5, 3.0 / 10, 4.0 / 5, 8.0 / 9, 1, 1}
+	dpWeights = [6][6]float64{
+		{1.0 / 5},
+		{3.0 / 40, 9.0 / 40},
+		{44.0 / 45, -56.0 / 15, 32.0 / 9},
+		{19372.0 / 6561, -25360.0 / 2187, 64448.0 / 6561, -212.0 / 729},
+		{9017.0 / 3168, -355.0 / 33, 46732.0 / 5247, 49.0 / 176, -5103.0 / 18656},
+		{35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84},
+	}
+	dpError = [7]float64{71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40}
+	dpDense = [7]float64{-12715105075.0 / 11282082432, 0, 87487479700.0 / 32700410799, -10690763975.0 / 1880347072,
+		701980252875.0 / 199316789632, -1453857185.0 / 822651844, 69997945.0 / 29380423}
+)
+
+type dormandPrince struct {
+	slopes       [7][]float64
+	stage, total []float64
+	// stiffness estimates h times the largest eigenvalue; the method is stable up to about 3.3.
+	stiffness float64
+}
+
+func newDormandPrince(n int) dormandPrince {
+	d := dormandPrince{stage: make([]float64, n), total: make([]float64, n)}
+	for k := 1; k < 6; k++ {
+		d.slopes[k] = make([]float64, n)
+	}
+	return d
+}
+
+// combine adds h·Σ weights[k]·slopes[k] to out.
+func (d *dormandPrince) combine(out []float64, h float64, weights []float64) {
+	for k, weight := range weights {
+		if weight == 0 {
+			continue
+		}
+		slope, factor := d.slopes[k][:len(out)], h*weight
+		for i := range out {
+			out[i] += factor * slope[i]
+		}
+	}
+}
+
+func (d *dormandPrince) attempt(s *Solver, h float64) float64 {
+	d.slopes[0], d.slopes[6] = s.Rate, s.nextRate
+	for k := range dpNodes {
+		x := d.stage
+		if k == 5 {
+			x = s.next
+		}
+		copy(x, s.State)
+		d.combine(x, h, dpWeights[k][:])
+		s.eval(s.Time+dpNodes[k]*h, x, d.slopes[k+1])
+	}
+	// The last two stages are at the same time, so they differ by the Jacobian alone.
+	rise, run := 0.0, 0.0
+	for i, unit := range s.accuracy.Units {
+		dy, dx := (s.nextRate[i]-d.slopes[5][i])/unit, (s.next[i]-d.stage[i])/unit
+		rise, run = rise+dy*dy, run+dx*dx
+	}
+	if d.stiffness = 0; run > 0 {
+		d.stiffness = h * math.Sqrt(rise/run)
+	}
+	clear(d.total)
+	d.combine(d.total, h, dpError[:])
+	s.allow(s.accuracy.Relative)
+	return s.share(d.total)
+}
+
+func (d *dormandPrince) interpolant(s *Solver, h float64, coefficients [][5]float64) {
+	clear(d.total)
+	d.combine(d.total, h, dpDense[:])
+	for i, bump := range d.total {
+		// Hermite's cubic through both ends, plus bump·θ²(1 − θ)².
+		move, first, last := s.next[i]-s.State[i], h*s.Rate[i], h*s.nextRate[i]
+		coefficients[i] = [5]float64{s.State[i], first, 3*move - 2*first - last + bump, first + last - 2*move - 2*bump, bump}
+	}
+}
+
+func (*dormandPrince) growth(err float64) float64 { return min(max(0.85*math.Pow(err, -0.2), 0.2), 5) }

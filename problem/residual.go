@@ -1,0 +1,170 @@
+package problem
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/pnn2spice/pnn2spice/internal/expr"
+	"github.com/pnn2spice/pnn2spice/internal/sparse"
+)
+
+// Point is a candidate solution. Multipliers belong to a program's inequalities, then its
+// equalities; nil stands for zeros.
+type Point struct{ X, Multipliers []float64 }
+
+// Optimality measures points against a problem's optimality conditions. It knows nothing of any
+// network, and is safe for concurrent use.
+//
+// Every problem is held as one system in z = (x, multipliers): G(z) lies in a box, and F(z) is
+// zero except where it pushes G against a side. A ball is a constraint with its own multiplier.
+type Optimality struct {
+	problem      *Problem
+	f, g         mapping
+	lower, upper []float64
+	// terms gives a program's nonlinear objective and its constraints, for numeric differentiation.
+	terms *expr.Tape
+}
+
+// mapping is a vector function, with its Jacobian kept if that is constant.
+type mapping struct {
+	tape  *expr.Tape
+	slope *sparse.Matrix
+}
+
+func newMapping(v, signals expr.Vector) mapping {
+	slope, _, _ := v.Affine(len(v))
+	return mapping{expr.Compile(v, len(v), signals), slope}
+}
+
+func (m mapping) at(t float64, z []float64) []float64 { return m.tape.Clone().At(t, z) }
+
+func (m mapping) jacobian(t float64, z []float64) *sparse.Matrix {
+	if m.slope != nil {
+		return m.slope
+	}
+	return m.tape.Clone().Jacobian(t, z)
+}
+
+// NewOptimality prepares the optimality conditions of p.
+func NewOptimality(p *Problem) *Optimality {
+	n := len(p.Variables)
+	o := &Optimality{problem: p}
+	var f, g expr.Vector
+	if program := p.Program; program != nil {
+		rows := slices.Concat(program.Inequalities, program.Equalities)
+		f = slices.Concat(program.Gradient().Plus(rows.Pullback(expr.Vars(n, len(rows)), n)), rows.Scale(-1))
+		g = expr.Vars(0, len(f))
+		o.lower = slices.Concat(program.Bounds.Lower, filled(len(program.Inequalities), 0), filled(len(program.Equalities), math.Inf(-1)))
+		o.upper = slices.Concat(program.Bounds.Upper, filled(len(rows), math.Inf(1)))
+		o.terms = expr.Compile(slices.Concat(expr.Vector{program.Rest}, rows, program.C), n, p.Signals())
+	} else {
+		f, g = o.inequalitySystem(p.VI)
+	}
+	o.f, o.g = newMapping(f, p.Signals()), newMapping(g, p.Signals())
+	return o
+}
+
+func (o *Optimality) inequalitySystem(vi *VI) (f, g expr.Vector) {
+	n := len(vi.F)
+	if f, g = vi.F, vi.G; g == nil {
+		g = expr.Vars(0, n)
+	}
+	switch {
+	case !vi.Set.IsBall():
+		o.lower, o.upper = vi.Set.Lower, vi.Set.Upper
+	case vi.Set.Radius == 0:
+		o.lower, o.upper = vi.Set.Center, vi.Set.Center
+	default:
+		d, push := g.Minus(expr.Consts(vi.Set.Center)), expr.Var(n)
+		room := expr.Scale(0.5, expr.Sub(expr.Const(vi.Set.Radius*vi.Set.Radius), d.Dot(d)))
+		f, g = append(f.Plus(d.ScaleBy(push)), room), append(slices.Clone(g), push)
+		o.lower, o.upper = append(filled(n, math.Inf(-1)), 0), filled(n+1, math.Inf(1))
+	}
+	return f, g
+}
+
+func filled(n int, v float64) []float64 { return slices.Repeat([]float64{v}, n) }
+
+func largest(v []float64) float64 {
+	size := 0.0
+	for _, x := range v {
+		size = max(size, math.Abs(x))
+	}
+	return size
+}
+
+// unknowns lays a point out as z. A ball's multiplier is the one that best cancels F.
+func (o *Optimality) unknowns(t float64, at Point) []float64 {
+	n, z := len(at.X), make([]float64, len(o.lower))
+	copy(z, at.X)
+	if o.problem.Program != nil {
+		copy(z[n:], at.Multipliers)
+	} else if len(z) > n {
+		ball := o.problem.VI.Set
+		d := o.g.at(t, z)[:n]
+		floats.Sub(d, ball.Center)
+		z[n] = max(0, -floats.Dot(o.f.at(t, z)[:n], d)/max(floats.Dot(d, d), ball.Radius*ball.Radius))
+	}
+	return z
+}
+
+// Residual returns the largest component of G − P(G − F) at time t, over max(1, |x|). Each row of
+// F is first divided by its own size where that exceeds 1. For a program this is the KKT residual.
+func (o *Optimality) Residual(t float64, at Point) float64 {
+	z := o.unknowns(t, at)
+	f, g, slope := o.f.at(t, z), o.g.at(t, z), o.f.jacobian(t, z)
+	if o.problem.Program != nil && o.f.slope == nil {
+		copy(f, o.stationarity(t, z))
+	}
+	size, worst := max(1, largest(at.X)), 0.0
+	for i := range z {
+		rowSize := 1.0
+		cols, values := slope.Row(i)
+		for k, j := range cols {
+			if entry := math.Abs(values[k]); entry*max(1, math.Abs(z[j])/size) > rowSize && !math.IsInf(entry, 0) {
+				rowSize = entry * max(1, math.Abs(z[j])/size)
+			}
+		}
+		worst = max(worst, math.Abs(min(max(f[i]/rowSize, g[i]-o.upper[i]), g[i]-o.lower[i])))
+	}
+	return worst / size
+}
+
+// stationarity returns the gradient of the Lagrangian by numeric differentiation, so that it
+// owes nothing to the symbolic derivatives that the networks are built from.
+func (o *Optimality) stationarity(t float64, z []float64) []float64 {
+	q, terms := o.problem.Program.Q, o.terms.Clone()
+	n := q.Rows
+	values := terms.At(t, z[:n])
+	gradient := terms.Jacobian(t, z[:n]).T().MulVec(slices.Concat([]float64{1}, z[n:], make([]float64, n)))
+	floats.Add(gradient, q.MulVec(z[:n]))
+	floats.Add(gradient, values[len(values)-n:])
+	return gradient
+}
+
+// Objective returns the objective at x in the user's own sense, if the problem has one.
+func (o *Optimality) Objective(t float64, x []float64) (value float64, exists bool) {
+	if program := o.problem.Program; program != nil {
+		values := o.terms.Clone().At(t, x)
+		value = floats.Dot(x, program.Q.MulVec(x))/2 + floats.Dot(x, values[len(values)-len(x):]) + values[0]
+		if program.Maximize {
+			value = 0 - value
+		}
+		return value, true
+	}
+	if o.problem.Kind != KindMinimax {
+		return 0, false
+	}
+	// A quadratic that is zero at the origin equals x times the mean of its gradients there and at
+	// x; F is that gradient with the sign of y's part turned.
+	here, origin := o.f.at(t, x), o.f.at(t, make([]float64, len(x)))
+	for i, v := range x {
+		if i >= o.problem.VI.Minimizers {
+			v = -v
+		}
+		value += v * (here[i] + origin[i]) / 2
+	}
+	return value, true
+}
