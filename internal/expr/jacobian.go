@@ -108,10 +108,20 @@ func (t *Tape) Piece() uint64 {
 	piece := uint64(0)
 	for k := range t.code {
 		in := &t.code[k]
+		lower, upper := in.lower, in.upper
 		switch in.op {
-		case OpClamp, OpMin, OpMax, OpAbs:
-			slope, _ := in.slopes(t.values[t.operands[in.begin].slot], t.values[t.operands[in.end-1].slot])
-			piece = piece*1099511628211 + uint64(2*slope+3)
+		case OpClamp, OpAbs:
+		case OpMin, OpMax:
+			lower = t.values[t.operands[in.end-1].slot]
+			upper = lower
+		default:
+			continue
+		}
+		piece *= 1099511628211
+		if v := t.values[t.operands[in.begin].slot]; v < lower {
+			piece++
+		} else if v > upper {
+			piece += 2
 		}
 	}
 	return piece

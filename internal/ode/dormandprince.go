@@ -22,7 +22,8 @@ type dormandPrince struct {
 	slopes       [7][]float64
 	stage, total []float64
 	// stiffness estimates h times the largest eigenvalue; the method is stable up to about 3.3.
-	stiffness float64
+	stiffness        float64
+	piece, nextPiece uint64
 }
 
 func newDormandPrince(n int) dormandPrince {
@@ -69,12 +70,19 @@ func (d *dormandPrince) attempt(s *Solver, h float64) float64 {
 	clear(d.total)
 	d.combine(d.total, h, dpError[:])
 	s.allow(s.accuracy.Relative)
-	return s.share(d.total)
+	err := s.share(d.total)
+	clear(d.total)
+	d.combine(d.total, h, dpDense[:])
+	if d.nextPiece = s.system.Piece(); d.nextPiece != d.piece {
+		// Across a corner the pair's estimate can be a hundred times too small. The quartic
+		// term of the dense output, whose largest value is a sixteenth of it, is not fooled.
+		err = max(err, s.share(d.total)/16)
+	}
+	return err
 }
 
 func (d *dormandPrince) interpolant(s *Solver, h float64, coefficients [][5]float64) {
-	clear(d.total)
-	d.combine(d.total, h, dpDense[:])
+	d.piece = d.nextPiece
 	for i, bump := range d.total {
 		// Hermite's cubic through both ends, plus bump·θ²(1 − θ)².
 		move, first, last := s.next[i]-s.State[i], h*s.Rate[i], h*s.nextRate[i]
