@@ -37,7 +37,10 @@ func (e *Error) Error() string {
 	return strings.TrimSpace(text + ". " + e.Advice)
 }
 
-const doctorAdvice = "Run `pnn2spice doctor` to check the set-up; --out DIR keeps the deck and the log."
+const (
+	doctorAdvice   = "Run `pnn2spice doctor` to check the set-up; --out DIR keeps the deck and the log."
+	timestepAdvice = "The circuit is too stiff or unstable: try a slower --time-scale, or another --network or --opamp."
+)
 
 // symptoms are the log lines worth quoting, most telling first.
 var symptoms = []struct {
@@ -51,10 +54,10 @@ var symptoms = []struct {
 		"This ngspice may lack the XSPICE code models: run `pnn2spice doctor`."},
 	{regexp.MustCompile(`(?i)out of range for`), Failed,
 		"A function left its domain: bound the variables or choose another start."},
-	{regexp.MustCompile(`(?i)timestep too small`), TimestepTooSmall,
-		"The circuit is too stiff or unstable: try a slower --time-scale, or another --network or --opamp."},
+	{regexp.MustCompile(`(?i)timestep too small; time`), TimestepTooSmall, timestepAdvice},
 	{regexp.MustCompile(`(?i)singular matrix`), Failed,
 		"A node floats or sources form a loop: check any model file or edit; --out DIR keeps the deck and the log."},
+	{regexp.MustCompile(`(?i)timestep too small`), TimestepTooSmall, timestepAdvice}, // at the very start
 	{regexp.MustCompile(`(?i)error on line.*(\n +\S.*)?`), Failed, doctorAdvice},
 	{regexp.MustCompile(`(?i)\b(error|fatal|abort)`), Failed, doctorAdvice},
 }

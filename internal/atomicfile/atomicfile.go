@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"strings"
 )
 
 const bufferBytes = 64 << 10
@@ -42,8 +43,8 @@ func WriteBytes(path string, content []byte) error {
 func replace(path string, write func(io.Writer) error) error {
 	mode := fs.FileMode(0o666)
 	if earlier, err := os.Stat(path); err == nil {
-		if !earlier.Mode().IsRegular() {
-			return fill(path, os.O_WRONLY, mode, write)
+		if !earlier.Mode().IsRegular() || path == "/dev/stdout" || strings.HasPrefix(path, "/dev/fd/") {
+			return fill(path, os.O_WRONLY|os.O_APPEND, mode, write)
 		}
 		mode = earlier.Mode().Perm()
 		if target, err := filepath.EvalSymlinks(path); err == nil {

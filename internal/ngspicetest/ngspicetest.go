@@ -10,6 +10,7 @@ import (
 	"sync"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/pnn2spice/pnn2spice/sim"
 )
@@ -77,4 +78,14 @@ func Script(t testing.TB, dir, name, script string) string {
 		t.Fatal(err)
 	}
 	return path
+}
+
+// Await polls until another process has made done true, and fails the test after two minutes.
+func Await(t testing.TB, what string, done func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(2 * time.Minute); !done(); time.Sleep(10 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("gave up waiting for %s", what)
+		}
+	}
 }
