@@ -13,6 +13,8 @@ import (
 	"regexp"
 	"runtime"
 	"time"
+
+	"github.com/pnn2spice/pnn2spice/internal/slurm"
 )
 
 // The files of a run, within its folder.
@@ -31,6 +33,8 @@ type Ngspice struct {
 	Path    string // absolute
 	Version string // such as "39"; "unknown" if the program does not say
 	KLU     bool   // it has the KLU sparse solver
+
+	queue *slurm.Queue // nil runs here
 }
 
 // Job is one transient simulation.
@@ -46,7 +50,7 @@ type Job struct {
 type Outcome struct {
 	Log      []byte        // standard output and standard error; set on failure too
 	Waveform *Waveform     // nil on failure
-	CPU      time.Duration // used by ngspice
+	CPU      time.Duration // used by ngspice; zero on a cluster
 }
 
 // Find locates ngspice and asks for its version. An empty path searches PATH.
@@ -101,6 +105,9 @@ func locate(path string) (string, error) {
 // environment. It judges the run by its data, because ngspice exits 0 on many failures.
 // A failure is an [*Error], unless ctx ended first.
 func (n *Ngspice) Run(ctx context.Context, job Job) (Outcome, error) {
+	if n.queue != nil {
+		return n.runOnCluster(ctx, job)
+	}
 	dir, err := os.MkdirTemp("", "pnn2spice-")
 	if err != nil {
 		return Outcome{}, noScratch(err)
@@ -110,11 +117,7 @@ func (n *Ngspice) Run(ctx context.Context, job Job) (Outcome, error) {
 		return Outcome{}, noScratch(err)
 	}
 
-	args := []string{"-b", "-n"}
-	if job.PSpice {
-		args = append(args, "-D", "ngbehavior=psa")
-	}
-	run := execute(ctx, job.Timeout, dir, n.Path, append(args, "-r", rawFile, deckFile)...)
+	run := execute(ctx, job.Timeout, dir, n.Path, job.arguments(deckFile)...)
 	outcome := Outcome{Log: run.log, CPU: run.cpu}
 	switch {
 	case ctx.Err() != nil:
@@ -126,10 +129,25 @@ func (n *Ngspice) Run(ctx context.Context, job Job) (Outcome, error) {
 	case run.err != nil:
 		return outcome, failed(fmt.Sprintf("ngspice failed (%v)", run.err), run.log)
 	}
-	if outcome.Waveform, err = readComplete(filepath.Join(dir, rawFile), job); err != nil {
-		return outcome, failed(fmt.Sprintf("ngspice exited normally, but %v", err), run.log)
+	outcome.Waveform, err = job.collect(dir, run.log)
+	return outcome, err
+}
+
+func (job Job) arguments(deck string) []string {
+	args := []string{"-b", "-n"}
+	if job.PSpice {
+		args = append(args, "-D", "ngbehavior=psa")
 	}
-	return outcome, nil
+	return append(args, "-r", rawFile, deck)
+}
+
+// collect reads the waveform that a run left in dir.
+func (job Job) collect(dir string, log []byte) (*Waveform, error) {
+	waveform, err := readComplete(filepath.Join(dir, rawFile), job)
+	if err != nil {
+		return nil, failed(fmt.Sprintf("ngspice exited normally, but %v", err), log)
+	}
+	return waveform, nil
 }
 
 func readComplete(path string, job Job) (*Waveform, error) {

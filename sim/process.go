@@ -54,16 +54,20 @@ func execute(ctx context.Context, timeout time.Duration, dir, path string, args 
 	return run
 }
 
-// environment drops the variables that steer ngspice, and keeps those that a wrapper script or the
-// dynamic loader may need.
+var (
+	// steering holds the beginnings of the environment's entries that would steer ngspice.
+	steering = []string{"SPICE", "NGSPICE_INPUT_DIR=", "NGSPICE_MEAS_", "NGSPICE_OSDI_", "OMP_", "LC_", "DISPLAY="}
+	// Parallel runs of transistor models crawl when each starts its own OpenMP threads.
+	imposed = []string{"LC_ALL=C", "OMP_THREAD_LIMIT=1"}
+)
+
+// environment keeps what a wrapper script or the dynamic loader may need.
 func environment(inherited []string) []string {
 	steers := func(entry string) bool {
 		name := strings.ToUpper(entry)
-		return slices.ContainsFunc([]string{"SPICE", "NGSPICE_INPUT_DIR=", "NGSPICE_MEAS_", "NGSPICE_OSDI_", "OMP_", "LC_", "DISPLAY="},
-			func(prefix string) bool { return strings.HasPrefix(name, prefix) })
+		return slices.ContainsFunc(steering, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
 	}
-	// Parallel runs of transistor models crawl when each starts its own OpenMP threads.
-	return append(slices.DeleteFunc(inherited, steers), "LC_ALL=C", "OMP_THREAD_LIMIT=1")
+	return append(slices.DeleteFunc(inherited, steers), imposed...)
 }
 
 // logPart is how much of each end of a runaway log is kept.
