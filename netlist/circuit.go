@@ -10,6 +10,12 @@ const Ground = "0"
 // PartKind is what a part is. It fixes the meaning of Part.Nodes and Part.Value.
 type PartKind string
 
+// The parts that both levels have.
+const (
+	Resistor  PartKind = "resistor"  // ohms
+	Capacitor PartKind = "capacitor" // farads
+)
+
 // Part is one element of a circuit.
 type Part struct {
 	Kind  PartKind
@@ -17,6 +23,8 @@ type Part struct {
 	Block string // the name of the block that it serves
 	Nodes []string
 	Value float64 // in SI units
+	// Deviation is how this op-amp or multiplier departs from its model; nil if it does not.
+	Deviation *Deviation
 }
 
 // Port is a node that carries one of the network's states or inputs.
@@ -34,4 +42,5 @@ type Circuit struct {
 	Variables              int
 	Inputs                 []Port
 	Parts                  []Part
+	Board                  *Board // nil at the ideal level
 }

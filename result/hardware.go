@@ -7,6 +7,8 @@ type Parts struct {
 	Capacitors  int `json:"capacitors"`
 	Diodes      int `json:"diodes"`
 	Multipliers int `json:"multipliers"`
+	Switches    int `json:"switches"`
+	References  int `json:"references"`
 }
 
 // Hardware describes an op-amp circuit at work.

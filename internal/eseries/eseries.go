@@ -1,0 +1,99 @@
+// Package eseries holds the preferred values of IEC 60063, and makes resistances out of them.
+package eseries
+
+import (
+	"math"
+	"slices"
+)
+
+// The range of parts that a board may use.
+const (
+	MinOhms   = 1e3
+	MaxOhms   = 10e6
+	MinFarads = 100e-12
+	MaxFarads = 10e-6
+)
+
+// CloseEnough is the relative error up to which one resistor stands alone.
+const CloseEnough = 5e-4
+
+// Series is an ascending list of values. A nil Series has every value.
+type Series []float64
+
+// The resistor series from MinOhms to MaxOhms, and E6 from MinFarads to MaxFarads.
+var (
+	E24 = decades([]float64{100, 110, 120, 130, 150, 160, 180, 200, 220, 240, 270, 300, 330, 360, 390,
+		430, 470, 510, 560, 620, 680, 750, 820, 910}, 1, 4)
+	E96        = decades(geometric(96), 1, 4)
+	E192       = decades(geometric(192), 1, 4)
+	Capacitors = decades([]float64{100, 150, 220, 330, 470, 680}, -12, 5)
+)
+
+func geometric(steps int) []float64 {
+	values := make([]float64, steps)
+	for k := range values {
+		values[k] = math.Round(100 * math.Pow(10, float64(k)/float64(steps)))
+		if values[k] == 919 { // the standard's one departure from its formula
+			values[k] = 920
+		}
+	}
+	return values
+}
+
+func decades(significands []float64, firstExponent, count int) Series {
+	scaled := func(v float64, exponent int) float64 {
+		if exponent < 0 {
+			return v / math.Pow10(-exponent)
+		}
+		return v * math.Pow10(exponent)
+	}
+	var s Series
+	for exponent := firstExponent; exponent < firstExponent+count; exponent++ {
+		for _, v := range significands {
+			s = append(s, scaled(v, exponent))
+		}
+	}
+	return append(s, scaled(100, firstExponent+count))
+}
+
+// Nearest returns the value closest to v.
+func (s Series) Nearest(v float64) float64 {
+	if s == nil {
+		return v
+	}
+	k, _ := slices.BinarySearch(s, v)
+	if k == len(s) || k > 0 && v-s[k-1] <= s[k]-v {
+		k--
+	}
+	return s[k]
+}
+
+// Between returns the values from low to high, or the nearest one if there is none.
+func (s Series) Between(low, high float64) Series {
+	first, _ := slices.BinarySearch(s, low*(1-1e-9))
+	end, _ := slices.BinarySearch(s, high*(1+1e-9))
+	if first >= end {
+		return Series{s.Nearest(low)}
+	}
+	return s[first:end]
+}
+
+// Miss returns the relative error of the value nearest to v.
+func (s Series) Miss(v float64) float64 { return math.Abs(s.Nearest(v)/v - 1) }
+
+// Split returns one resistor, or two to go in series, that make up ohms. The second is 0 when
+// the first is CloseEnough, or when no pair does better.
+func (s Series) Split(ohms float64) (first, second float64) {
+	first = s.Nearest(ohms)
+	miss := math.Abs(first - ohms)
+	if miss <= CloseEnough*ohms {
+		return first, 0
+	}
+	for _, large := range slices.Backward(s.Between(ohms/2, ohms)) {
+		small := s.Nearest(ohms - large)
+		if m := math.Abs(large + small - ohms); m < miss {
+			first, second, miss = large, small, m
+		}
+	}
+	return first, second
+}

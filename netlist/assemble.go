@@ -1,0 +1,158 @@
+package netlist
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/pnn2spice/pnn2spice/blocks"
+	"github.com/pnn2spice/pnn2spice/internal/analog"
+	"github.com/pnn2spice/pnn2spice/internal/eseries"
+)
+
+// A multiplier in an op-amp's feedback adds a pole, and loopFarads keeps the loop stable.
+const (
+	loopOhms   = 10e3
+	loopFarads = eseries.MinFarads
+	// pullOhms keeps the diode of a square root conducting.
+	pullOhms = 20e3
+)
+
+// assembler turns the stages of a plan into parts.
+type assembler struct {
+	circuit    *Circuit
+	diagram    *blocks.Diagram
+	plan       *analog.Plan
+	series     eseries.Series
+	references references
+	fanOut     []int  // by stage: how many resistors it drives
+	multiplied []bool // by stage: whether a multiplier takes it in
+	block      string // the name of the block at hand
+}
+
+func newAssembler(c *Circuit, d *blocks.Diagram, plan *analog.Plan, series eseries.Series) *assembler {
+	a := &assembler{circuit: c, diagram: d, plan: plan, series: series, references: newReferences(c.Board),
+		fanOut: make([]int, len(plan.Stages)), multiplied: make([]bool, len(plan.Stages))}
+	for i, s := range plan.Stages {
+		for _, t := range s.Terms {
+			a.fanOut[t.From]++
+			a.multiplied[t.From] = a.multiplied[t.From] || s.Kind == analog.Multiplier
+		}
+		if s.Kind == analog.Divider {
+			a.multiplied[s.Denominator] = true
+		}
+		if s.Kind == analog.Multiplier || s.Kind == analog.Divider || s.Kind == analog.Root {
+			a.multiplied[i] = true
+		}
+	}
+	return a
+}
+
+func (a *assembler) assemble() error {
+	stages := a.plan.Stages
+	order := make([]int, len(stages))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(stages[i].Block, stages[j].Block) })
+	for _, i := range order {
+		s := &stages[i]
+		a.block = a.diagram.Blocks[s.Block].Name
+		switch s.Kind {
+		case analog.Input:
+			continue
+		case analog.Multiplier:
+			x, y := &stages[s.Terms[0].From], &stages[s.Terms[1].From]
+			a.multiplier(s.Node, x.Node, y.Node, s.Scale*x.Scale*y.Scale)
+		default:
+			if err := a.amplifier(i); err != nil {
+				return err
+			}
+		}
+		a.signal(i)
+	}
+	a.addReferences()
+	return nil
+}
+
+func (a *assembler) add(kind PartKind, name string, value float64, nodes ...string) {
+	a.circuit.Parts = append(a.circuit.Parts, Part{Kind: kind, Name: name, Block: a.block, Nodes: nodes, Value: value})
+}
+
+func (a *assembler) signal(i int) {
+	s, board := &a.plan.Stages[i], a.circuit.Board
+	limit := board.SupplyVolts - board.Amplifier.DropVolts
+	if s.Kind == analog.Rectifier || s.Kind == analog.Root {
+		limit -= diodeVolts
+	}
+	if a.multiplied[i] {
+		limit = min(limit, board.SupplyVolts-board.Multiplier.DropVolts)
+	}
+	board.Signals = append(board.Signals, Signal{Block: a.block, Node: s.Node, Purpose: s.Purpose,
+		VoltsPerUnit: s.Scale, PeakVolts: s.Peak() * math.Abs(s.Scale), LimitVolts: limit})
+}
+
+// multiplier puts x·y/10 V on out, with the given sign: its differential input makes either free.
+func (a *assembler) multiplier(out, x, y string, sign float64) {
+	x1, x2 := x, Ground
+	if sign < 0 {
+		x1, x2 = x2, x1
+	}
+	a.add(AnalogMultiplier, out, 0, x1, x2, y, Ground, PositiveSupply, NegativeSupply, out)
+}
+
+// diode conducts from anode to cathode if sign is positive, and otherwise the other way.
+func (a *assembler) diode(name, anode, cathode string, sign float64) {
+	if sign < 0 {
+		anode, cathode = cathode, anode
+	}
+	a.add(Diode, name, 0, anode, cathode)
+}
+
+// amplifier builds an inverting stage: its op-amp, its feedback, and a resistor for each term.
+func (a *assembler) amplifier(i int) error {
+	s := &a.plan.Stages[i]
+	branches := a.branches(i)
+	feedback, err := a.chooseFeedback(i, branches)
+	if err != nil {
+		return err
+	}
+	minus, out := s.Node+"_in", s.Node
+	if s.Kind == analog.Rectifier || s.Kind == analog.Root {
+		out = s.Node + "_amp"
+	}
+	a.add(OperationalAmplifier, s.Node, 0, Ground, minus, PositiveSupply, NegativeSupply, out)
+	if out != s.Node {
+		a.diode(s.Node+"_pass", out, s.Node, s.Scale)
+		a.diode(s.Node+"_catch", minus, out, s.Scale)
+	}
+	junction, unitOhms := minus, feedback
+	switch s.Kind {
+	case analog.Integrator:
+		a.add(Capacitor, s.Node, feedback, out, minus)
+		junction, unitOhms = a.startNetwork(s, minus, feedback), 1/feedback
+	case analog.Divider, analog.Root:
+		a.implicitFeedback(s, minus, out, feedback)
+	default:
+		a.add(Resistor, s.Node+"_feedback", feedback, s.Node, minus)
+	}
+	for _, b := range branches {
+		a.connect(s.Node, b, junction, unitOhms/b.gain)
+	}
+	return nil
+}
+
+// implicitFeedback closes the loop through a multiplier, so that the op-amp finds the output
+// whose product with the denominator, or with itself, balances the sum.
+func (a *assembler) implicitFeedback(s *analog.Stage, minus, out string, ohms float64) {
+	product := s.Node + "_product"
+	if s.Kind == analog.Root {
+		a.multiplier(product, s.Node, s.Node, s.Scale)
+		a.add(Resistor, s.Node+"_pull", pullOhms, s.Node, Ground)
+	} else {
+		by := &a.plan.Stages[s.Denominator]
+		a.multiplier(product, s.Node, by.Node, by.Scale*(by.Low+by.High))
+	}
+	a.add(Resistor, s.Node+"_feedback", ohms, product, minus)
+	a.add(Capacitor, s.Node, loopFarads, out, minus)
+}

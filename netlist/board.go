@@ -1,0 +1,93 @@
+package netlist
+
+import "github.com/pnn2spice/pnn2spice/result"
+
+// The parts of a board, each with the order of its nodes. Resistor and Capacitor serve both levels.
+const (
+	// OperationalAmplifier is one unit of Board.Amplifier: +in, −in, V+, V−, output.
+	OperationalAmplifier PartKind = "opamp"
+	// Diode is a BAS416: anode, cathode.
+	Diode PartKind = "diode"
+	// AnalogMultiplier is a Board.Multiplier: X1, X2, Y1, Y2, V+, V−, W = (X1−X2)(Y1−Y2)/10 V.
+	AnalogMultiplier PartKind = "analog-multiplier"
+	// ResetSwitch is an ADG1419 change-over switch: common, the contact that is closed while
+	// the control is low, the one closed while it is high, control, V+, V−.
+	ResetSwitch PartKind = "reset-switch"
+	// VoltageReference is a Board.ReferencePart, a shunt reference of Value volts: cathode, anode.
+	VoltageReference PartKind = "voltage-reference"
+)
+
+// The nodes that a board takes from outside, besides Ground and its inputs.
+const (
+	PositiveSupply = "vcc"
+	NegativeSupply = "vee"
+	Reset          = "reset" // a logic input: high loads the start point, low runs
+)
+
+// Board is what an op-amp circuit has besides its parts.
+type Board struct {
+	Amplifier     Amplifier
+	Multiplier    Multiplier
+	ReferencePart string
+	Resistors     ResistorSeries
+	SupplyVolts   float64 // each rail
+	Celsius       float64
+	// Start is the point that the start resistors are set to: see Circuit.WithStart.
+	Start []float64
+	// ResetSeconds is how long Reset must stay high to load Start to within 1e-5 of full scale.
+	ResetSeconds float64
+	// SuggestedSecondsPerUnit is the automatic time scale, whether or not the circuit uses it.
+	SuggestedSecondsPerUnit float64
+	Signals                 []Signal
+	// Drives holds what a test bench applies to each of Circuit.Inputs, joined by straight lines.
+	Drives   [][]DrivePoint
+	Warnings []string // each names a block
+}
+
+// Signal is the output of one op-amp stage or multiplier.
+type Signal struct {
+	Block, Node  string
+	Purpose      string
+	VoltsPerUnit float64
+	PeakVolts    float64 // expected
+	LimitVolts   float64 // where it, or a multiplier that it feeds, saturates
+}
+
+// DrivePoint is one corner of an input's waveform.
+type DrivePoint struct{ Seconds, Volts float64 }
+
+// Deviation is how one op-amp or multiplier departs from its model. A vendor's op-amp model
+// follows OffsetVolts and BiasAmps only.
+type Deviation struct {
+	OffsetVolts float64 // added to an op-amp's input offset, or to a multiplier's output offset
+	BiasAmps    float64 // added to an op-amp's bias current
+	Bandwidth   float64 // relative: 0.1 is 10 % more
+	Gain        float64 // relative; multipliers only
+}
+
+// Count counts the parts that a result reports. The ideal level has none.
+func (c *Circuit) Count() result.Parts {
+	var n result.Parts
+	if c.Board == nil {
+		return n
+	}
+	for i := range c.Parts {
+		switch c.Parts[i].Kind {
+		case OperationalAmplifier:
+			n.OpAmps++
+		case Resistor:
+			n.Resistors++
+		case Capacitor:
+			n.Capacitors++
+		case Diode:
+			n.Diodes++
+		case AnalogMultiplier:
+			n.Multipliers++
+		case ResetSwitch:
+			n.Switches++
+		case VoltageReference:
+			n.References++
+		}
+	}
+	return n
+}

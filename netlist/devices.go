@@ -1,0 +1,95 @@
+package netlist
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/pnn2spice/pnn2spice/internal/eseries"
+)
+
+// Amplifier is an op-amp: the typical figures of a real part, or a vendor's model of one.
+type Amplifier struct {
+	Name string // precision, general, fast, or the vendor's subcircuit
+	Part string // the real part that it resembles
+
+	Gain               float64 // open loop, at DC
+	BandwidthHz        float64 // the gain-bandwidth product
+	SlewVoltsPerSecond float64
+	DropVolts          float64 // how far short of each rail the output stops
+	OutputOhms         float64 // open loop
+	OffsetVolts        float64
+	DriftVoltsPerK     float64
+	BiasAmps           float64
+	QuiescentAmps      float64
+	MinSupplyVolts     float64 // each rail
+	MaxSupplyVolts     float64
+
+	// Vendor, if not empty, is a SPICE library that is simulated in place of the figures above,
+	// which then only size the circuit. See LoadAmplifier.
+	Vendor VendorModel
+}
+
+// VendorModel is a vendor's macro-model, checked and rewritten in ngspice's own dialect.
+type VendorModel struct {
+	File       string
+	Subcircuit string   // its name within Library
+	Pins       []string // what each pin is tied to: inp, inn, vcc, vee, out, 0, or a node of its own
+	Library    string
+}
+
+// Multiplier is a four-quadrant multiplier.
+type Multiplier struct {
+	Part           string
+	BandwidthHz    float64
+	DropVolts      float64 // how far short of each rail its inputs and output stop
+	OffsetVolts    float64 // at the output
+	DriftVoltsPerK float64
+	InputOhms      float64
+	QuiescentAmps  float64
+	MinSupplyVolts float64
+	MaxSupplyVolts float64
+}
+
+// Amplifiers returns the built-in op-amps, the default first.
+func Amplifiers() []Amplifier {
+	return []Amplifier{
+		{Name: "precision", Part: "OPA2192", Gain: 2e6, BandwidthHz: 10e6, SlewVoltsPerSecond: 20e6,
+			DropVolts: 0.1, OutputOhms: 375, OffsetVolts: 5e-6, DriftVoltsPerK: 0.2e-6, BiasAmps: 5e-12,
+			QuiescentAmps: 1e-3, MinSupplyVolts: 2.25, MaxSupplyVolts: 18},
+		{Name: "general", Part: "TL072", Gain: 2e5, BandwidthHz: 3e6, SlewVoltsPerSecond: 13e6,
+			DropVolts: 1.5, OutputOhms: 200, OffsetVolts: 3e-3, DriftVoltsPerK: 18e-6, BiasAmps: 65e-12,
+			QuiescentAmps: 1.4e-3, MinSupplyVolts: 5, MaxSupplyVolts: 18},
+		{Name: "fast", Part: "OPA2828", Gain: 3e6, BandwidthHz: 45e6, SlewVoltsPerSecond: 150e6,
+			DropVolts: 0.9, OutputOhms: 13.5, OffsetVolts: 50e-6, DriftVoltsPerK: 0.45e-6, BiasAmps: 1e-12,
+			QuiescentAmps: 5.5e-3, MinSupplyVolts: 4, MaxSupplyVolts: 18},
+	}
+}
+
+// defaultMultiplier is the multiplier of every board.
+var defaultMultiplier = Multiplier{Part: "AD734", BandwidthHz: 10e6, DropVolts: 3, OffsetVolts: 2e-3,
+	DriftVoltsPerK: 50e-6, InputOhms: 50e3, QuiescentAmps: 9e-3, MinSupplyVolts: 8, MaxSupplyVolts: 16.5}
+
+// ResistorSeries names the values that resistors may have.
+type ResistorSeries string
+
+// The resistor series.
+const (
+	Exact ResistorSeries = "exact"
+	E24   ResistorSeries = "e24"
+	E96   ResistorSeries = "e96"
+	E192  ResistorSeries = "e192"
+)
+
+func (r ResistorSeries) values() (eseries.Series, error) {
+	switch ResistorSeries(strings.ToLower(string(r))) {
+	case Exact:
+		return nil, nil
+	case E24:
+		return eseries.E24, nil
+	case E96:
+		return eseries.E96, nil
+	case E192:
+		return eseries.E192, nil
+	}
+	return nil, fmt.Errorf("unknown resistor series %q: use exact, e24, e96 or e192", r)
+}

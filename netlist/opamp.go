@@ -1,0 +1,128 @@
+package netlist
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/pnn2spice/pnn2spice/blocks"
+	"github.com/pnn2spice/pnn2spice/internal/analog"
+	"github.com/pnn2spice/pnn2spice/internal/quantity"
+	"github.com/pnn2spice/pnn2spice/result"
+)
+
+// OpAmpOptions chooses the parts of an op-amp circuit. Each zero value is the default.
+type OpAmpOptions struct {
+	Amplifier      Amplifier      // by default the first of Amplifiers
+	SupplyVolts    float64        // each rail; by default 15
+	Resistors      ResistorSeries // by default E96
+	SecondsPerUnit float64        // by default the shortest that the op-amp follows closely
+	// Like, if not nil, is a circuit for another instance of the same problem. The new circuit
+	// takes its probes and its time scale, so both must come from the same surveyed ranges.
+	Like *Circuit
+}
+
+const (
+	defaultSupplyVolts = 15
+	roomCelsius        = 27 // SPICE's default, at which the models have their typical figures
+	diodeVolts         = 0.75
+	// usableShare is how much of the parts' swing a signal may use. The rest is headroom.
+	usableShare = 0.84
+)
+
+// OpAmp builds d from op-amps, resistors, capacitors, diodes and multipliers. The survey sets
+// the scales and nothing else. The start resistors are set to the origin: see WithStart.
+func OpAmp(d *blocks.Diagram, s *blocks.Survey, options OpAmpOptions) (*Circuit, error) {
+	board := &Board{Amplifier: options.Amplifier, Multiplier: defaultMultiplier, Celsius: roomCelsius,
+		SupplyVolts: cmp.Or(options.SupplyVolts, defaultSupplyVolts),
+		Resistors:   ResistorSeries(strings.ToLower(string(cmp.Or(options.Resistors, E96))))}
+	if board.Amplifier.Name == "" {
+		board.Amplifier = Amplifiers()[0]
+	}
+	series, err := board.Resistors.values()
+	if err != nil {
+		return nil, err
+	}
+	plan, err := planFor(d, s, board, options)
+	if err != nil {
+		return nil, err
+	}
+	c := &Circuit{Level: result.OpAmp, Title: d.Title, Model: d.Model, Equation: d.Equation,
+		SecondsPerUnit: plan.SecondsPerUnit, Variables: d.Variables, Board: board}
+	for i := range d.States + d.Inputs {
+		port := Port{d.Blocks[i].Label, result.Probe{Node: plan.Stages[i].Node, VoltsPerUnit: plan.Stages[i].Scale}}
+		if i < d.States {
+			c.States = append(c.States, port)
+			continue
+		}
+		c.Inputs = append(c.Inputs, port)
+		board.Drives = append(board.Drives, drive(&d.Blocks[i], s, port.VoltsPerUnit, c.SecondsPerUnit))
+	}
+	board.Warnings = plan.Warnings
+	if err := newAssembler(c, d, plan, series).assemble(); err != nil {
+		return nil, err
+	}
+	return c.WithStart(make([]float64, d.States)), nil
+}
+
+func planFor(d *blocks.Diagram, s *blocks.Survey, board *Board, options OpAmpOptions) (*analog.Plan, error) {
+	fullScale, err := board.fullScaleVolts(d)
+	if err != nil {
+		return nil, err
+	}
+	limits := analog.Limits{FullScaleVolts: fullScale, BandwidthHz: board.Amplifier.BandwidthHz,
+		SlewVoltsPerSecond: board.Amplifier.SlewVoltsPerSecond, MultiplierHz: board.Multiplier.BandwidthHz,
+		LoopSeconds: loopOhms * loopFarads}
+	seconds := options.SecondsPerUnit
+	if seconds < 0 || math.IsNaN(seconds) || math.IsInf(seconds, 0) {
+		return nil, fmt.Errorf("the time scale must be a positive number of seconds, not %g", seconds)
+	}
+	if like := options.Like; like != nil {
+		if len(like.States) != d.States || len(like.Inputs) != d.Inputs {
+			return nil, fmt.Errorf("the circuit to match has %d states and %d inputs, not %d and %d",
+				len(like.States), len(like.Inputs), d.States, d.Inputs)
+		}
+		for _, port := range slices.Concat(like.States, like.Inputs) {
+			limits.Scales = append(limits.Scales, port.VoltsPerUnit)
+		}
+		seconds = cmp.Or(seconds, like.SecondsPerUnit)
+	}
+	plan, err := analog.New(d, s, limits)
+	if err != nil {
+		return nil, err
+	}
+	board.SuggestedSecondsPerUnit = plan.SecondsPerUnit
+	plan.SecondsPerUnit = cmp.Or(seconds, plan.SecondsPerUnit)
+	return plan, nil
+}
+
+// fullScaleVolts checks the supply against the parts, and returns the most that a signal is to reach.
+func (b *Board) fullScaleVolts(d *blocks.Diagram) (float64, error) {
+	suits := func(what string, low, high float64) error {
+		if b.SupplyVolts >= low && b.SupplyVolts <= high {
+			return nil
+		}
+		return fmt.Errorf("%s needs a supply from ±%g V to ±%g V, not ±%s: change --supply",
+			what, low, high, quantity.Format(b.SupplyVolts, "V"))
+	}
+	a, m := &b.Amplifier, &b.Multiplier
+	if err := suits("the op-amp "+a.Name, a.MinSupplyVolts, a.MaxSupplyVolts); err != nil {
+		return 0, err
+	}
+	swing := b.SupplyVolts - a.DropVolts - diodeVolts
+	for _, block := range d.Blocks {
+		if block.Kind == blocks.Multiplier || block.Kind == blocks.Divider || block.Kind == blocks.Root {
+			if err := suits("block "+block.Name+": the multiplier "+m.Part, m.MinSupplyVolts, m.MaxSupplyVolts); err != nil {
+				return 0, err
+			}
+			swing = min(swing, b.SupplyVolts-m.DropVolts)
+			break
+		}
+	}
+	if swing <= 0 {
+		return 0, fmt.Errorf("the op-amp %s has no swing left on ±%g V: raise --supply", a.Name, b.SupplyVolts)
+	}
+	return min(usableShare*swing, b.SupplyVolts*2/3, analog.MultiplierVolts), nil
+}
