@@ -13,13 +13,36 @@ const (
 
 // Condition is one of the papers' sufficient conditions, evaluated on the user's data.
 type Condition struct {
-	Network   string   `json:"network"`
-	Source    string   `json:"source"`    // such as "Hu and Wang, theorem 1"
-	Statement string   `json:"statement"` // what must hold
-	Status    Status   `json:"status"`
-	Detail    string   `json:"detail"`
-	Witness   *Witness `json:"witness,omitempty"`
-	Rate      *float64 `json:"rate,omitempty"` // guaranteed exponential rate, per unit of t
+	Network    string   `json:"network"`
+	Source     string   `json:"source"`     // such as "Hu and Wang, theorem 1"
+	Statement  string   `json:"statement"`  // what must hold
+	Conclusion string   `json:"conclusion"` // what follows if it does
+	Status     Status   `json:"status"`
+	Detail     string   `json:"detail"`
+	Witness    *Witness `json:"witness,omitempty"`
+	Rate       *float64 `json:"rate,omitempty"` // guaranteed exponential rate, per unit of t
+	// Guarantee says that the condition is proved, and that its theorem takes the network from
+	// every one of the problem's starts to a solution, if there is one.
+	Guarantee bool `json:"guarantee"`
+}
+
+// Check says which networks apply to a problem, and which of their conditions hold.
+type Check struct {
+	Schema      int            `json:"schema"`
+	Problem     string         `json:"problem"`
+	Kind        string         `json:"kind"`
+	Variables   []string       `json:"variables"`
+	Networks    []NetworkCheck `json:"networks"`
+	Certificate *Certificate   `json:"certificate,omitempty"`
+	Warnings    []string       `json:"warnings,omitempty"`
+}
+
+// NetworkCheck holds the conditions of one network, with one choice of W.
+type NetworkCheck struct {
+	Network    string      `json:"network"`
+	W          string      `json:"W,omitempty"`
+	Equation   string      `json:"equation"`
+	Conditions []Condition `json:"conditions"`
 }
 
 // Witness shows where a condition fails.

@@ -156,17 +156,17 @@ func seeded(n int) []float64 {
 // Along returns d'Md.
 func (f *Form) Along(d []float64) float64 { return floats.Dot(d, f.symmetric.MulVec(d)) }
 
-// Floor returns a proved lower bound on the least eigenvalue of a Positive form, and 0 for any
-// other. It is sharp to six digits for a small matrix, and rougher where factoring costs more.
-func (f *Form) Floor() float64 {
+// LeastEigenvalue returns proved bounds for a Positive form, and zeros for any other. They agree
+// to six digits for a small matrix, and less well where factoring costs more.
+func (f *Form) LeastEigenvalue() (low, high float64) {
 	const budget, smallOrder = 2e6, 200
 	n := f.symmetric.Rows
 	if f.Class != Positive {
-		return 0
+		return 0, 0
 	}
-	low := max(f.gershgorin, slices.Min(f.allowance))
+	low = max(f.gershgorin, slices.Min(f.allowance))
 	if f.gershgorin > 0 && n > smallOrder || !f.prepare() {
-		return low
+		return low, slices.Min(f.symmetric.DiagonalEntries())
 	}
 	f.factors.FactorPositive(make([]float64, n))
 	d := seeded(n)
@@ -174,7 +174,7 @@ func (f *Form) Floor() float64 {
 		f.factors.Solve(d)
 		floats.Scale(1/floats.Norm(d, 2), d)
 	}
-	high := f.Along(d)
+	high = f.Along(d)
 	steps := max(3, int(budget/(f.work+50*float64(n))))
 	for trial := max(0.8*high, low); steps > 0 && high-low > 1e-7*high; steps, trial = steps-1, (low+high)/2 {
 		if f.factors.FactorPositive(slices.Repeat([]float64{-trial}, n)) == nil {
@@ -183,5 +183,5 @@ func (f *Form) Floor() float64 {
 			high = trial
 		}
 	}
-	return low
+	return low, high
 }

@@ -54,9 +54,10 @@ func TestAgainstEigenvalues(t *testing.T) {
 		var eigen mat.EigenSym
 		eigen.Factorize(mat.NewSymDense(n, m.Symmetric().Dense().RawMatrix().Data), false)
 		least, f := eigen.Values(nil)[0], Classify(m)
+		low, high := f.LeastEigenvalue()
 		if least < -1e-6 && (f.Class != Indefinite || f.Along(f.Witness) >= 0) ||
-			least > 1e-6 && (f.Floor() > least+1e-12 || f.Floor() < 0.9999*least) {
-			t.Fatalf("class %d and floor %g, but the least eigenvalue is %g", f.Class, f.Floor(), least)
+			least > 1e-6 && (low > least+1e-12 || high < least-1e-12 || low < 0.9999*high) {
+			t.Fatalf("class %d and floor %g, but the least eigenvalue is %g", f.Class, low, least)
 		}
 	})
 }
