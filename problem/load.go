@@ -36,11 +36,15 @@ func Parse(name string, data []byte, options ReadOptions) (*Problem, error) {
 	if strings.TrimSpace(text) == "" {
 		return nil, &Error{File: name, Cause: "the file is empty"}
 	}
-	stem, _ := splitName(name)
+	stem, extension := splitName(name)
 	p := &Problem{Name: stem, Source: Source{File: name, Text: text, lines: map[string]int{}}}
 	digest := sha256.New()
 	digest.Write(data)
-	err = readDocument(p, digest)
+	if parse := solverFormat(extension, text); parse != nil {
+		err = readSolverFile(p, parse, options)
+	} else {
+		err = readDocument(p, digest)
+	}
 	if err != nil {
 		return nil, located(name, err)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pnn2spice/pnn2spice/internal/document"
 	"github.com/pnn2spice/pnn2spice/internal/limit"
+	"github.com/pnn2spice/pnn2spice/internal/matrixfile"
 	"github.com/pnn2spice/pnn2spice/internal/suggest"
 	"github.com/pnn2spice/pnn2spice/internal/textfile"
 )
@@ -20,6 +21,9 @@ type reader struct {
 	top    section
 	names  scope
 	size   extent // of the variables
+
+	semicolons bool              // a CSV file so far has had them
+	fileNotes  map[string]string // by key path: how its file was read, to explain a wrong size
 }
 
 func readDocument(p *Problem, digest hash.Hash) (err error) {
@@ -36,7 +40,7 @@ func readDocument(p *Problem, digest hash.Hash) (err error) {
 			panic(thrown)
 		}
 	}()
-	r := &reader{p: p, digest: digest}
+	r := &reader{p: p, digest: digest, fileNotes: map[string]string{}}
 	r.read(field{Value: root, line: root.Line})
 	return nil
 }
@@ -172,7 +176,7 @@ func (r *reader) readStarts() {
 
 // readStartFile reads a file with a start in each row, or with one start in a column.
 func (r *reader) readStartFile(start field) {
-	points := r.matrixFile(start, false)
+	points := r.matrixFile(start, matrixfile.Options{})
 	if points.Cols == 1 && r.size.n > 1 {
 		points = points.T()
 	}

@@ -11,9 +11,8 @@ import (
 	"github.com/pnn2spice/pnn2spice/internal/textfile"
 )
 
-// matrixFile reads the matrix that {file: name} refers to. It may hold infinite values only if
-// infinite is set.
-func (r *reader) matrixFile(f field, infinite bool) *sparse.Matrix {
+// matrixFile reads the matrix that {file: name} refers to.
+func (r *reader) matrixFile(f field, options matrixfile.Options) *sparse.Matrix {
 	path := r.besideProblem(r.text(r.require(r.section(f, fileKeys).get("file"))))
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		r.fail(f, "%v: %s is not a regular file", f, path)
@@ -24,17 +23,25 @@ func (r *reader) matrixFile(f field, infinite bool) *sparse.Matrix {
 	}
 	r.digest.Write(data)
 	text, err := textfile.Decode(data)
-	var m *sparse.Matrix
+	var file matrixfile.File
 	if err == nil {
 		_, extension := splitName(path)
-		m, err = matrixfile.Parse(text, matrixfile.Options{Market: extension == ".mtx", Infinite: infinite})
+		options.Market, options.Semicolon = extension == ".mtx", r.semicolons
+		file, err = matrixfile.Parse(text, options)
 	}
 	if err != nil {
 		fault := located(path, err)
 		fault.Cause += fmt.Sprintf(" (read as %v for %s:%d)", f, r.p.Source.File, f.line)
 		panic(fault)
 	}
-	return m
+	if file.Warning != "" {
+		r.warn(f, "%v: in %s, %s", f, path, file.Warning)
+	}
+	if file.Note != "" {
+		r.fileNotes[f.path] = fmt.Sprintf("; in %s, %s", path, file.Note)
+	}
+	r.semicolons = r.semicolons || file.Semicolon
+	return file.Matrix
 }
 
 // besideProblem resolves a path from the problem file's folder. Backslashes separate folders
@@ -48,12 +55,12 @@ func (r *reader) besideProblem(path string) string {
 }
 
 func (r *reader) vectorFile(f field, infinite bool) []float64 {
-	m := r.matrixFile(f, infinite)
+	m := r.matrixFile(f, matrixfile.Options{Infinite: infinite, Vector: true})
 	if m.Cols == 1 {
 		m = m.T()
 	}
 	if m.Rows != 1 {
-		r.fail(f, "%v must be one row or one column, but its file has %d rows and %d columns", f, m.Rows, m.Cols)
+		r.fail(f, "%v must be one row or one column, but its file has %d rows and %d columns%s", f, m.Rows, m.Cols, r.fileNotes[f.path])
 	}
 	return denseRow(m, 0)
 }

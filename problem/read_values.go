@@ -10,6 +10,7 @@ import (
 	"github.com/pnn2spice/pnn2spice/internal/document"
 	"github.com/pnn2spice/pnn2spice/internal/expr"
 	"github.com/pnn2spice/pnn2spice/internal/limit"
+	"github.com/pnn2spice/pnn2spice/internal/matrixfile"
 	"github.com/pnn2spice/pnn2spice/internal/sparse"
 	"github.com/pnn2spice/pnn2spice/internal/textfile"
 )
@@ -33,9 +34,10 @@ func (r *reader) fit(e *extent, f field, count int, unit string) {
 	case !e.known():
 		*e = extent{count, f, unit}
 	case count != e.n && f == e.origin:
-		r.fail(f, "%v must be square, but has %s and %s", f, counted(e.n, e.unit), counted(count, unit))
+		r.fail(f, "%v must be square, but has %s and %s%s", f, counted(e.n, e.unit), counted(count, unit), r.fileNotes[f.path])
 	case count != e.n:
-		r.fail(f, "%v has %s, but %v (line %d) has %s", f, counted(count, unit), e.origin, e.origin.line, counted(e.n, e.unit))
+		r.fail(f, "%v has %s, but %v (line %d) has %s%s%s", f, counted(count, unit), e.origin, e.origin.line, counted(e.n, e.unit),
+			r.fileNotes[f.path], r.fileNotes[e.origin.path])
 	}
 }
 
@@ -165,7 +167,7 @@ func (r *reader) matrix(f field, rows, cols *extent) *sparse.Matrix {
 	case !f.present() || f.Kind == document.List && len(f.Items) == 0:
 		return nil
 	case f.Kind == document.Map:
-		m = r.matrixFile(f, false)
+		m = r.matrixFile(f, matrixfile.Options{})
 	default:
 		m = r.inlineMatrix(f)
 	}

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/pnn2spice/pnn2spice/internal/textfile"
 )
 
 type tokenKind uint8
@@ -38,7 +40,7 @@ func scan(text string, offset int) (token, int) {
 	if rest == "" {
 		return token{tokenEnd, "", offset}, offset
 	}
-	if n := numberLength(rest); n > 0 {
+	if n := textfile.NumberLength(rest); n > 0 {
 		return token{tokenNumber, rest[:n], offset}, offset + n
 	}
 	if n := nameLength(rest); n > 0 {
@@ -74,26 +76,9 @@ func nameLength(text string) int {
 	return n
 }
 
-func numberLength(text string) int {
-	n := prefixLength(text, func(r rune) bool { return isDigit(r) || r == '.' })
-	if n == 0 || n == len(text) || text[n] != 'e' && text[n] != 'E' {
-		return n
-	}
-	exponent := n + 1
-	if exponent < len(text) && (text[exponent] == '+' || text[exponent] == '-') {
-		exponent++
-	}
-	if digits := prefixLength(text[exponent:], isDigit); digits > 0 {
-		return exponent + digits
-	}
-	return n
-}
-
 func prefixLength(text string, belongs func(rune) bool) int {
 	return len(text) - len(strings.TrimLeftFunc(text, belongs))
 }
-
-func isDigit(r rune) bool { return r >= '0' && r <= '9' }
 
 func isSuperscript(r rune) bool {
 	return r >= utf8.RuneSelf && strings.ContainsRune("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", r)

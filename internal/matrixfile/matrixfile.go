@@ -12,17 +12,28 @@ import (
 
 // Options says what is expected of a file.
 type Options struct {
-	Market   bool // the name promises Matrix Market
-	Infinite bool // values may be infinite, as bounds may
+	Market    bool // the name promises Matrix Market
+	Infinite  bool // values may be infinite, as bounds may
+	Vector    bool // one row or one column is wanted
+	Semicolon bool // a file that goes with this one has semicolons, so a comma may be a decimal mark
 }
 
-// Parse reads a matrix of at least one row and one column. Its errors are of type *textfile.Error.
-func Parse(text string, options Options) (*sparse.Matrix, error) {
+// File is a matrix of at least one row and one column, with what was noticed on reading it.
+type File struct {
+	Matrix    *sparse.Matrix
+	Semicolon bool   // its cells are separated by semicolons
+	Note      string // how it was read, where that could explain a wrong size
+	Warning   string
+}
+
+// Parse reads a matrix. Its errors are of type *textfile.Error.
+func Parse(text string, options Options) (File, error) {
 	b := &builder{infinite: options.Infinite}
 	if options.Market || hasBanner(text) {
-		return parseMarket(text, b)
+		m, err := parseMarket(text, b)
+		return File{Matrix: m}, err
 	}
-	return nil, textfile.Errorf(0, "not a Matrix Market file")
+	return parseCSV(text, options, b)
 }
 
 // builder gathers the non-zeros of a matrix.

@@ -95,6 +95,22 @@ func decimal(text string) bool {
 	return text != ""
 }
 
+// NumberLength returns the length of the digits, points and exponent that a text starts with.
+func NumberLength(text string) int {
+	const digits = "0123456789"
+	rest := strings.TrimLeft(text, digits+".")
+	if len(rest) < len(text) && len(rest) > 1 && (rest[0] == 'e' || rest[0] == 'E') {
+		exponent := rest[1:]
+		if exponent[0] == '+' || exponent[0] == '-' {
+			exponent = exponent[1:]
+		}
+		if after := strings.TrimLeft(exponent, digits); len(after) < len(exponent) {
+			rest = after
+		}
+	}
+	return len(text) - len(rest)
+}
+
 // Bound takes a magnitude of 1e20 or more as infinite, as the common solvers do.
 func Bound(value float64) float64 {
 	if math.Abs(value) >= 1e20 {
