@@ -16,8 +16,8 @@ const (
 // switcher chooses the method by the time covered for the work done.
 type switcher struct {
 	stiff        bool
-	heldBack     int
-	patience     int
+	heldBack     float64
+	patience     float64
 	explicitPace float64 // time per unit of work at the explicit method's stability limit
 	steps        int
 	sinceTime    float64
@@ -42,20 +42,21 @@ func (s *Solver) reconsider(h, limit float64) {
 		}
 		return
 	}
-	if s.explicit.stiffness < 2 {
-		return
+	// Chatter at a stiff corner escapes the estimate, so every long explicit stretch earns a trial too.
+	if w.heldBack += 0.02; s.explicit.stiffness > 2 {
+		w.heldBack++
 	}
-	if w.heldBack++; w.heldBack < w.patience || len(s.State) > 50 && limit-s.Time < float64(w.patience)*h {
+	if w.heldBack < w.patience || len(s.State) > 50 && limit-s.Time < w.patience*h {
 		return
 	}
 	stepWork := 6 * float64(s.system.Cost()+10*len(s.State))
 	order, err := sparse.Order(s.system.Bordered(s.Time, s.State))
 	if err != nil {
-		w.patience = math.MaxInt
+		w.patience = math.Inf(1)
 		return
 	}
 	// Wait until the steps held back have cost as much as a few factorisations.
-	if worthwhile := int(10 * order.Work / stepWork); w.heldBack < worthwhile {
+	if worthwhile := 10 * order.Work / stepWork; w.heldBack < worthwhile {
 		w.patience = worthwhile
 		return
 	}

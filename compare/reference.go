@@ -1,0 +1,225 @@
+// Package compare integrates a network's equations as the reference, measures a circuit against
+// it, and gives the verdict. It never looks at a diagram or a circuit, only at their waveforms.
+package compare
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"math"
+	"sort"
+
+	"github.com/pnn2spice/pnn2spice/internal/expr"
+	"github.com/pnn2spice/pnn2spice/internal/ode"
+	"github.com/pnn2spice/pnn2spice/network"
+	"github.com/pnn2spice/pnn2spice/problem"
+	"github.com/pnn2spice/pnn2spice/result"
+)
+
+// Precision is how closely a reference follows the equations.
+type Precision int
+
+// The precisions.
+const (
+	Rough  Precision = iota // enough to size a circuit, never to judge one
+	Normal                  // a small share of the waveform tolerance
+	Fine                    // for a second opinion before a mismatch is called
+)
+
+// A reference gives up after a fixed amount of arithmetic, so that its outcome is the same on
+// every machine. The allowance is some ten seconds, and more for a large network.
+const (
+	baseWork        = 1e10
+	evaluations     = 5e4
+	maxSteps        = 500_000
+	maxStoredValues = 5e7
+)
+
+// Judge holds what a network's trajectories are measured with. It is safe for concurrent use.
+type Judge struct {
+	problem    *problem.Problem
+	network    *network.Network
+	tolerance  result.Tolerance
+	optimality *problem.Optimality
+	rates      *expr.Tape
+	estimates  *expr.Tape // of the multipliers
+}
+
+// NewJudge prepares to judge n on the problem that optimality was made for.
+func NewJudge(p *problem.Problem, optimality *problem.Optimality, n *network.Network, tolerance result.Tolerance) *Judge {
+	return &Judge{problem: p, network: n, tolerance: tolerance, optimality: optimality,
+		rates:     expr.Compile(n.Rates, len(n.States), p.Signals()),
+		estimates: expr.Compile(n.Multipliers, len(n.States), p.Signals())}
+}
+
+// point returns the candidate solution that a state stands for.
+func (j *Judge) point(t float64, state []float64) problem.Point {
+	return problem.Point{X: state[:len(j.problem.Variables)], Multipliers: j.estimates.Clone().At(t, state)}
+}
+
+// Reference is the trajectory of the equations from one start. Once Advance and Assess have
+// been called it may be shared.
+type Reference struct {
+	Start   []float64 // all states
+	End     float64   // the horizon, or the time at which the integration failed
+	Outcome Outcome   // set by Assess
+
+	judge     *Judge
+	solver    *ode.Solver
+	segments  []ode.Segment
+	workLimit float64
+	maxStep   float64
+	// A state beyond runaway + drift·t has diverged. Steady drift is no divergence.
+	runaway, drift float64
+	failure        *Outcome // why the integration cannot go on
+	peak           float64  // of the variables, up to End
+	moving         []waypoint
+}
+
+// Begin starts a reference at one of the problem's start points.
+func (j *Judge) Begin(start []float64, precision Precision) (*Reference, error) {
+	r := &Reference{Start: j.network.Start(start), judge: j, maxStep: math.Inf(1),
+		workLimit: baseWork + evaluations*float64(j.rates.Cost())}
+	var err error
+	if r.solver, err = ode.New(j.rates.Clone(), r.Start, j.accuracy(precision)); err != nil {
+		return nil, j.problem.Source.Fault(fmt.Sprintf("the %s network is undefined at the start %s: "+
+			"give a start at which every function and its derivative is finite", j.network.Model, brief(start)),
+			"start", "F", "minimize", "maximize")
+	}
+	speed := largest(r.solver.Rate)
+	r.runaway, r.drift = 1e9*max(1, largest(r.Start), speed/j.network.Lambda), 1e3*max(speed, j.network.Lambda)
+	return r, nil
+}
+
+func (j *Judge) accuracy(precision Precision) ode.Accuracy {
+	const largeCost = 5000 // where the reference's time begins to show beside ngspice's
+	a := ode.Accuracy{Relative: 1e-5 * min(j.tolerance.Waveform, 1e-4), Floor: 0.01, Leading: len(j.problem.Variables)}
+	for _, s := range j.network.States {
+		a.Units = append(a.Units, s.Unit)
+	}
+	switch {
+	case precision == Rough:
+		a.Relative, a.Slack = 1e-7, 1e-3
+	case precision == Normal && j.rates.Cost() > largeCost:
+		a.Relative, a.Floor = 1e3*a.Relative, 1
+	}
+	a.Relative = max(a.Relative, 1e-13)
+	return a
+}
+
+// Advance sets the horizon, integrating as far as is needed. It fails only if ctx ends.
+func (r *Reference) Advance(ctx context.Context, horizon float64) error {
+	if len(r.judge.problem.Inputs) > 0 {
+		r.maxStep = horizon / 500 // a long step could pass over a pulse unseen
+	}
+	for r.solver.Time < horizon && r.step(horizon) {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+	}
+	r.End, r.peak = min(horizon, r.solver.Time), 0
+	n := len(r.judge.problem.Variables)
+	for k := range r.Steps() {
+		// Extremes lie inside steps too.
+		segment := &r.segments[k]
+		reach := min(1, (r.End-segment.Start)/segment.Length)
+		for i := range n {
+			if size := max(math.Abs(segment.Value(i, reach/2)), math.Abs(segment.Value(i, reach))); size > r.peak {
+				r.peak = size
+			}
+		}
+	}
+	r.peak = max(r.peak, largest(r.Start[:n]))
+	return nil
+}
+
+// step takes one step, unless the trajectory has come to an end.
+func (r *Reference) step(limit float64) bool {
+	if r.failure != nil {
+		return false
+	}
+	if s := r.solver; s.Time+1.5*r.maxStep < limit {
+		limit = s.Time + r.maxStep
+	}
+	segment, err := r.solver.Step(limit)
+	t, size := r.solver.Time, largest(r.solver.State)
+	switch {
+	case err != nil:
+		r.fail(result.Diverged, "the network cannot go past t = %.4g, where %v (largest state %.3g)", t, err, size)
+		return false
+	case size > r.runaway+r.drift*t:
+		r.fail(result.Diverged, "the network runs away: a state reaches %.2g at t = %.4g", size, t)
+	case r.solver.Work > r.workLimit || len(r.segments) >= maxSteps ||
+		len(r.segments) > 2000 && len(r.segments)*len(r.Start) > maxStoredValues:
+		r.fail(result.NotConverged, "the network is still moving at t = %.4g, after all the work that the reference is allowed", t)
+	}
+	r.segments = append(r.segments, segment)
+	return true
+}
+
+func (r *Reference) fail(verdict result.Verdict, format string, args ...any) {
+	r.failure = &Outcome{Verdict: verdict, Reason: fmt.Sprintf(format, args...)}
+}
+
+// Failed reports whether the integration broke off at End.
+func (r *Reference) Failed() bool { return r.failure != nil && r.End == r.solver.Time }
+
+// Steps counts the integrator's steps up to End.
+func (r *Reference) Steps() int {
+	return sort.Search(len(r.segments), func(k int) bool { return r.segments[k].Start >= r.End })
+}
+
+// At writes the leading len(out) states at time t.
+func (r *Reference) At(t float64, out []float64) {
+	k := sort.Search(len(r.segments), func(k int) bool { return r.segments[k].Start >= t })
+	if k == 0 {
+		copy(out, r.Start)
+		return
+	}
+	r.segments[k-1].At(min(t, r.solver.Time), out)
+}
+
+// State returns all states at time t.
+func (r *Reference) State(t float64) []float64 {
+	state := make([]float64, len(r.Start))
+	r.At(t, state)
+	return state
+}
+
+// Times returns at most limit + 1 times from 0 to End, dense where the integrator's steps are.
+func (r *Reference) Times(limit int) []float64 {
+	steps := r.Steps()
+	count := min(limit, 4*steps)
+	times := make([]float64, 0, count+1)
+	for k := range count {
+		whole, share := math.Modf(float64(k*steps) / float64(count))
+		segment := &r.segments[int(whole)]
+		times = append(times, segment.Start+share*min(segment.Length, r.End-segment.Start))
+	}
+	return append(times, r.End)
+}
+
+// Samples visits the states at Times(limit). The slice is reused.
+func (r *Reference) Samples(limit int) iter.Seq2[float64, []float64] {
+	return func(yield func(float64, []float64) bool) {
+		state := make([]float64, len(r.Start))
+		for _, t := range r.Times(limit) {
+			if r.At(t, state); !yield(t, state) {
+				return
+			}
+		}
+	}
+}
+
+// Residual returns the problem's residual at the reference's state at time t.
+func (r *Reference) Residual(t float64) float64 {
+	return r.judge.optimality.Residual(t, r.judge.point(t, r.State(t)))
+}
+
+// Peak returns the largest magnitude of any variable up to End, or 1 if they all stay at zero.
+func (r *Reference) Peak() float64 {
+	if r.peak == 0 {
+		return 1
+	}
+	return r.peak
+}
