@@ -25,7 +25,9 @@ func distance(a, b []float64) float64 {
 }
 
 // solutionError is the distance from x to a solution, over max(1, largest |solution|).
-func solutionError(x, solution []float64) float64 { return distance(solution, x) / max(1, largest(solution)) }
+func solutionError(x, solution []float64) float64 {
+	return distance(solution, x) / max(1, largest(solution))
+}
 
 // measured returns nil for a number that JSON cannot hold.
 func measured(v float64) *float64 {

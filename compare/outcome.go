@@ -18,6 +18,9 @@ type Outcome struct {
 	polished *problem.Point // a solution near the end point, if there is one
 }
 
+// Solvable reports whether a solution was found, even if the network is not there yet.
+func (o Outcome) Solvable() bool { return o.polished != nil }
+
 // Assess sets Outcome, for the horizon of the last Advance. It fails only if ctx ends.
 func (r *Reference) Assess(ctx context.Context) error {
 	if r.Failed() {

@@ -35,6 +35,9 @@ const (
 	maxStoredValues = 5e7
 )
 
+// largeCost is the cost of one evaluation at which the reference's time begins to show beside ngspice's.
+const largeCost = 5000
+
 // Judge holds what a network's trajectories are measured with. It is safe for concurrent use.
 type Judge struct {
 	problem    *problem.Problem
@@ -43,6 +46,7 @@ type Judge struct {
 	optimality *problem.Optimality
 	rates      *expr.Tape
 	estimates  *expr.Tape // of the multipliers
+	frozen     bool
 }
 
 // NewJudge prepares to judge n on the problem that optimality was made for.
@@ -50,6 +54,17 @@ func NewJudge(p *problem.Problem, optimality *problem.Optimality, n *network.Net
 	return &Judge{problem: p, network: n, tolerance: tolerance, optimality: optimality,
 		rates:     expr.Compile(n.Rates, len(n.States), p.Signals()),
 		estimates: expr.Compile(n.Multipliers, len(n.States), p.Signals())}
+}
+
+// Frozen returns a judge for which the inputs keep their values at t = 0.
+func (j *Judge) Frozen() *Judge {
+	if len(j.problem.Inputs) == 0 {
+		return j
+	}
+	frozen := *j
+	held := expr.Consts(expr.Compile(j.problem.Signals(), 0, nil).At(0, nil))
+	frozen.rates, frozen.frozen = expr.Compile(j.network.Rates, len(j.network.States), held), true
+	return &frozen
 }
 
 // point returns the candidate solution that a state stands for.
@@ -65,6 +80,7 @@ type Reference struct {
 	Outcome Outcome   // set by Assess
 
 	judge     *Judge
+	precision Precision
 	solver    *ode.Solver
 	segments  []ode.Segment
 	workLimit float64
@@ -78,7 +94,7 @@ type Reference struct {
 
 // Begin starts a reference at one of the problem's start points.
 func (j *Judge) Begin(start []float64, precision Precision) (*Reference, error) {
-	r := &Reference{Start: j.network.Start(start), judge: j, maxStep: math.Inf(1),
+	r := &Reference{Start: j.network.Start(start), judge: j, precision: precision, maxStep: math.Inf(1),
 		workLimit: baseWork + evaluations*float64(j.rates.Cost())}
 	var err error
 	if r.solver, err = ode.New(j.rates.Clone(), r.Start, j.accuracy(precision)); err != nil {
@@ -92,7 +108,6 @@ func (j *Judge) Begin(start []float64, precision Precision) (*Reference, error) 
 }
 
 func (j *Judge) accuracy(precision Precision) ode.Accuracy {
-	const largeCost = 5000 // where the reference's time begins to show beside ngspice's
 	a := ode.Accuracy{Relative: 1e-5 * min(j.tolerance.Waveform, 1e-4), Floor: 0.01, Leading: len(j.problem.Variables)}
 	for _, s := range j.network.States {
 		a.Units = append(a.Units, s.Unit)
@@ -222,4 +237,23 @@ func (r *Reference) Peak() float64 {
 		return 1
 	}
 	return r.peak
+}
+
+// CouldBeFiner reports whether accuracy was traded for speed.
+func (r *Reference) CouldBeFiner() bool {
+	return r.precision != Fine && r.judge.rates.Cost() > largeCost
+}
+
+// Onset returns about the time in which the variables first move by a hundredth of their peak.
+func (r *Reference) Onset() float64 {
+	x, onset := make([]float64, len(r.judge.problem.Variables)), r.End
+	for k := range r.Steps() {
+		t := r.segments[k].Start + r.segments[k].Length
+		r.At(t, x)
+		if moved := distance(x, r.Start) / (0.01 * r.Peak()); moved >= 1 {
+			onset = t / moved
+			break
+		}
+	}
+	return max(onset, 1e-100)
 }

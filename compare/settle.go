@@ -88,7 +88,11 @@ func (w *watch) observe(t float64, state []float64) (settled bool) {
 }
 
 func (w *watch) isNear(t float64, state []float64, reach float64) bool {
-	at := w.reference.judge.point(t, state)
+	judge, inputTime := w.reference.judge, t
+	if judge.frozen {
+		inputTime = 0
+	}
+	at := judge.point(inputTime, state)
 	if w.solution != nil {
 		if distance(w.solution, at.X) <= reach {
 			return true
@@ -100,7 +104,7 @@ func (w *watch) isNear(t float64, state []float64, reach float64) bool {
 	if t < w.nextAttempt {
 		return false
 	}
-	solution, found := w.reference.judge.optimality.Polish(t, at, w.peak)
+	solution, found := judge.optimality.Polish(inputTime, at, w.peak)
 	if w.solution, w.origin = solution.X, slices.Clone(at.X); !found {
 		w.solution, w.nextAttempt = nil, t*math.Max(2, math.Sqrt(t/(w.lastMoved+t*1e-4)))
 		return false

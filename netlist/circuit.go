@@ -2,7 +2,10 @@
 // plain data, free of SPICE syntax, and each part knows its block.
 package netlist
 
-import "github.com/pnn2spice/pnn2spice/result"
+import (
+	"github.com/pnn2spice/pnn2spice/internal/expr"
+	"github.com/pnn2spice/pnn2spice/result"
+)
 
 // Ground is the name of the ground node.
 const Ground = "0"
@@ -25,12 +28,14 @@ type Part struct {
 	Value float64 // in SI units
 	// Deviation is how this op-amp or multiplier departs from its model; nil if it does not.
 	Deviation *Deviation
+	Params    []Param // of an ideal block
 }
 
 // Port is a node that carries one of the network's states or inputs.
 type Port struct {
 	Label string // the user's name: free text
 	result.Probe
+	Signal *expr.Node // of an input, in t
 }
 
 // Circuit is a diagram built from parts. One circuit serves every start.
@@ -42,5 +47,6 @@ type Circuit struct {
 	Variables              int
 	Inputs                 []Port
 	Parts                  []Part
-	Board                  *Board // nil at the ideal level
+	Board                  *Board  // nil at the ideal level
+	FullScaleVolts         float64 // about the largest voltage of a variable
 }

@@ -33,7 +33,8 @@ var (
 )
 
 const (
-	maxNewtonSteps = 7
+	maxNewtonSteps = 8
+	maxTurns       = 2
 	// newtonShare is the part of the allowed error left to Newton's iteration.
 	newtonShare = 0.01
 	// newtonFailure is reported as the error of a step whose iteration fails; it about halves the step.
@@ -41,19 +42,22 @@ const (
 )
 
 type radau struct {
-	stages     [][3]float64 // the moves from the step's start to the three nodes
-	rates      [3][]float64
-	point      []float64
-	previous   Segment
-	jacobian   *sparse.Matrix
-	piece      uint64 // where the Jacobian was taken
-	stale      bool
-	order      sparse.Ordering
-	factoredAt float64 // the step size of the factors; 0 if there are none
-	real       sparse.LU[float64]
-	complex    sparse.LU[complex128]
-	realSide   []float64
-	bothSides  []complex128
+	stages       [][3]float64 // the moves from the step's start to the three nodes
+	rates        [3][]float64
+	point        []float64
+	previous     Segment
+	jacobian     *sparse.Matrix
+	piece        uint64 // where the Jacobian was taken
+	stale        bool
+	order        sparse.Ordering
+	factoredAt   float64 // the step size of the factors; 0 if there are none
+	real         sparse.LU[float64]
+	complex      sparse.LU[complex128]
+	beforeCorner sparse.LU[float64]
+	turns        int // how often this attempt has crossed a corner
+	linearisedAt float64
+	realSide     []float64
+	bothSides    []complex128
 }
 
 func newRadau(n int) *radau {
@@ -73,7 +77,7 @@ func transform(m *[3][3]float64, v [3]float64) (out [3]float64) {
 
 func (r *radau) linearise(s *Solver, t float64, x []float64) {
 	r.jacobian, r.piece = s.system.Bordered(t, x), s.system.Piece()
-	r.stale, r.factoredAt = false, 0
+	r.stale, r.factoredAt, r.linearisedAt = false, 0, t
 	s.Work += 20 * float64(s.system.Cost())
 	// The order is kept until the pattern has changed enough to make it a poor one.
 	if r.order.Sequence == nil || float64(r.real.Work) > 2*r.order.Work+100 {
@@ -110,30 +114,36 @@ func (r *radau) attempt(s *Solver, h float64) float64 {
 	if r.stale {
 		r.linearise(s, s.Time, s.State)
 	}
-	if !r.factor(s, h) {
-		r.stale = true
+	r.turns = 0
+	if r.predict(s, h); !r.factor(s, h) || !r.iterate(s, h) {
+		r.stale, r.previous = r.stale || r.turns > 0 || r.linearisedAt != s.Time, Segment{}
 		return newtonFailure
 	}
-	r.predict(s, h)
-	if !r.iterate(s, h) {
-		r.stale, r.previous = true, Segment{}
+	s.eval(s.Time+h, s.next, s.nextRate)
+	if s.system.Piece() != r.piece && !r.turn(s, h, s.next) {
+		r.stale = true
 		return newtonFailure
 	}
 	for i, z := range r.stages {
 		r.point[i] = s.Rate[i] + (radauError[0]*z[0]+radauError[1]*z[1]+radauError[2]*z[2])/h
 	}
-	// The usual estimate says nothing of the dense output between the nodes of a stiff step.
-	err := max(r.filtered(s), r.defect(s, h, 0.4))
-	s.eval(s.Time+h, s.next, s.nextRate)
-	if err <= 1 && s.system.Piece() != r.piece {
-		// A stiff Jacobian from before a corner would hide an error made after it.
-		r.linearise(s, s.Time+h, s.next)
-		if err = newtonFailure; r.factor(s, h) {
-			err = max(r.defect(s, h, 1), r.defect(s, h, 0.85), 0.1)
-		}
-		r.stale = !(err <= 1)
+	if r.turns == 0 {
+		// The usual estimate says nothing of the dense output between the nodes of a stiff step.
+		return max(r.filtered(s, &r.real), r.defect(s, h, 0.4))
 	}
+	// A stiff Jacobian from one side of a corner would hide an error made on the other.
+	err := max(r.filtered(s, &r.beforeCorner), r.defect(s, h, 0.85), r.defect(s, h, 1))
+	r.stale = r.stale || !(err <= 1)
 	return err
+}
+
+// turn takes the Jacobian anew at x, the step's end, which lies beyond a corner.
+func (r *radau) turn(s *Solver, h float64, x []float64) bool {
+	r.linearise(s, s.Time+h, x)
+	if r.turns++; r.turns == 1 {
+		r.real, r.beforeCorner = r.beforeCorner, r.real
+	}
+	return r.factor(s, h)
 }
 
 // predict continues the last step's polynomial.
@@ -155,11 +165,17 @@ func (r *radau) iterate(s *Solver, h float64) bool {
 	relative := min(30*s.accuracy.Relative, max(s.accuracy.Relative, 3e-7))
 	before := math.Inf(1)
 	for count := range maxNewtonSteps {
+		r.evaluateStages(s, h)
+		if r.turns < maxTurns && s.system.Piece() != r.piece {
+			if before = math.Inf(1); !r.turn(s, h, r.point) {
+				return false
+			}
+		}
 		r.correct(s, h)
 		s.allow(relative)
 		size := s.share(r.point)
-		if size < 1e-5*newtonShare || count > 0 && size < before && size*size/(before-size) < newtonShare {
-			r.stale = count > 2
+		if size < 1e-5*newtonShare || !math.IsInf(before, 1) && size < before && size*size/(before-size) < newtonShare {
+			r.stale = count > 2+r.turns
 			return true
 		}
 		if !(size < before) {
@@ -170,14 +186,18 @@ func (r *radau) iterate(s *Solver, h float64) bool {
 	return false
 }
 
-// correct takes one Newton step, and leaves the size of each state's correction in point.
-func (r *radau) correct(s *Solver, h float64) {
+// evaluateStages leaves the last stage, which is the step's end, in point.
+func (r *radau) evaluateStages(s *Solver, h float64) {
 	for k, node := range radauNodes {
 		for i, z := range r.stages {
 			r.point[i] = s.State[i] + z[k]
 		}
 		s.eval(s.Time+node*h, r.point, r.rates[k])
 	}
+}
+
+// correct takes one Newton step, and leaves the size of each state's correction in point.
+func (r *radau) correct(s *Solver, h float64) {
 	clear(r.realSide)
 	clear(r.bothSides)
 	perStep := complexEigen * complex(1/h, 0)
@@ -210,14 +230,14 @@ func (r *radau) defect(s *Solver, h, theta float64) float64 {
 	for i := range r.point {
 		r.point[i] = r.rates[0][i] - r.rates[1][i]
 	}
-	return r.filtered(s)
+	return r.filtered(s, &r.real)
 }
 
 // filtered turns the error of rate in point into the error of state that it causes.
-func (r *radau) filtered(s *Solver) float64 {
+func (r *radau) filtered(s *Solver, factors *sparse.LU[float64]) float64 {
 	clear(r.realSide)
 	copy(r.realSide, r.point)
-	r.real.Solve(r.realSide)
+	factors.Solve(r.realSide)
 	return s.share(r.realSide)
 }
 
@@ -226,7 +246,9 @@ func (r *radau) interpolant(s *Solver, h float64, coefficients [][5]float64) {
 		c := transform(&toPowers, z)
 		coefficients[i] = [5]float64{s.State[i], c[0], c[1], c[2]}
 	}
-	r.previous = Segment{s.Time, h, coefficients}
+	if r.previous = (Segment{}); r.turns == 0 {
+		r.previous = Segment{s.Time, h, coefficients}
+	}
 }
 
 // growth keeps the step size, and so the factors, where little would be gained by a change.

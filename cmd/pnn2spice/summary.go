@@ -1,0 +1,174 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/pnn2spice/pnn2spice/internal/quantity"
+	"github.com/pnn2spice/pnn2spice/internal/safetext"
+	"github.com/pnn2spice/pnn2spice/result"
+)
+
+// The summary stays short; the result has everything.
+const maxRunsShown, maxVariablesShown = 8, 10
+
+// show prints a result, or passes its error on.
+func show(c *cli.Context, res *result.Result, err error) error {
+	if err != nil {
+		return err
+	}
+	if c.Bool("json") {
+		err = res.Write(os.Stdout)
+	} else {
+		printSummary(res)
+		if out := c.String("out"); out != "" {
+			fmt.Printf("\nreport: %s\n", filepath.Join(out, "report.html"))
+		}
+	}
+	printWarnings(res.Warnings)
+	if err == nil && res.Verdict != result.Pass {
+		return errNotPassed
+	}
+	return err
+}
+
+func printJSON[T any](value T) error {
+	encoder := json.NewEncoder(os.Stdout)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(value)
+}
+
+func printWarnings(warnings []string) {
+	for _, warning := range warnings {
+		fmt.Fprintln(os.Stderr, "warning:", safetext.Line(warning))
+	}
+}
+
+// table aligns rows on standard output. A user's text in a cell cannot reach the terminal raw.
+type table struct{ writer *tabwriter.Writer }
+
+func newTable() table { return table{tabwriter.NewWriter(os.Stdout, 0, 0, 3, ' ', 0)} }
+
+func (t table) row(cells ...string) {
+	for i, cell := range cells {
+		cells[i] = safetext.Line(cell)
+	}
+	_, _ = fmt.Fprintln(t.writer, "  "+strings.TrimRight(strings.Join(cells, "\t"), "\t"))
+}
+
+func (t table) flush() { _ = t.writer.Flush() }
+
+func printSummary(res *result.Result) {
+	fmt.Printf("%s: %s\n  %s\n\n", safetext.Line(res.Problem), res.Verdict, safetext.Line(res.Reason))
+	facts := newTable()
+	if res.SecondsPerUnit == 0 {
+		facts.row("network", fmt.Sprintf("%s, to t = %g", res.Network, res.Horizon))
+	} else {
+		facts.row("network", fmt.Sprintf("%s, %s level, to t = %g (%s)", res.Network, res.Level, res.Horizon,
+			quantity.Format(res.Horizon*res.SecondsPerUnit, "s")))
+	}
+	if res.Choice != "" {
+		facts.row("chosen", res.Choice)
+	}
+	facts.flush()
+	fmt.Println()
+	printRuns(res)
+	if res.Verdict != result.Diverged && res.Certificate == nil {
+		fmt.Println()
+		printValues(res)
+	}
+}
+
+func printRuns(res *result.Result) {
+	runs := newTable()
+	runs.row("run", "verdict", "waveform error", "solution error", "residual", "settles in")
+	for i, run := range res.Runs[:min(len(res.Runs), maxRunsShown)] {
+		runs.row(fmt.Sprint(i+1, " ", run.Case), string(run.Verdict), figure(run.WaveformError), figure(run.SolutionError),
+			figure(run.Residual), seconds(run.SettlingTime))
+	}
+	runs.flush()
+	printRest(len(res.Runs)-maxRunsShown, "runs")
+}
+
+// printValues shows where the first run ends.
+func printValues(res *result.Result) {
+	run, values := res.Runs[0], newTable()
+	at := func(v []float64, i int) string {
+		if v == nil {
+			return "-"
+		}
+		return fmt.Sprintf("%.7g", v[i])
+	}
+	values.row("run 1", "circuit", "reference")
+	for i, name := range res.Variables[:min(len(res.Variables), maxVariablesShown)] {
+		values.row(shortened(name, 30), at(run.Circuit, i), at(run.Reference, i))
+	}
+	values.flush()
+	printRest(len(res.Variables)-maxVariablesShown, "variables")
+	if run.Objective != nil {
+		fmt.Printf("  objective: %.8g\n", *run.Objective)
+	}
+}
+
+func printRest(count int, things string) {
+	if count > 0 {
+		fmt.Printf("  … and %d more %s, in --json\n", count, things)
+	}
+}
+
+// printTable gives a line to each of several results, with its worst run's errors.
+func printTable(results []*result.Result) {
+	lines := newTable()
+	lines.row("problem", "verdict", "network", "waveform error", "solution error", "")
+	for _, res := range results {
+		var waveform, solution *float64
+		for _, run := range res.Runs {
+			waveform, solution = worse(waveform, run.WaveformError), worse(solution, run.SolutionError)
+		}
+		reason := ""
+		if res.Verdict != result.Pass {
+			reason = res.Reason
+		}
+		lines.row(shortened(res.Problem, 40), string(res.Verdict), res.Network, figure(waveform), figure(solution), reason)
+	}
+	lines.flush()
+	for _, res := range results {
+		for _, warning := range res.Warnings {
+			printWarnings([]string{res.Problem + ": " + warning})
+		}
+	}
+}
+
+func worse(a, b *float64) *float64 {
+	if a == nil || b != nil && *b > *a {
+		return b
+	}
+	return a
+}
+
+func figure(v *float64) string {
+	if v == nil {
+		return "-"
+	}
+	return fmt.Sprintf("%.1e", *v)
+}
+
+func seconds(v *float64) string {
+	if v == nil {
+		return "-"
+	}
+	return quantity.Format(*v, "s")
+}
+
+func shortened(text string, width int) string {
+	if runes := []rune(text); len(runes) > width {
+		return string(runes[:width-1]) + "…"
+	}
+	return text
+}

@@ -1,0 +1,121 @@
+package netlist
+
+import (
+	"math"
+
+	"github.com/pnn2spice/pnn2spice/blocks"
+	"github.com/pnn2spice/pnn2spice/result"
+)
+
+// The parts of an ideal circuit that are not blocks. Any other is a whole block: its kind is the
+// block's, or a function generator's function, and its nodes are its inputs and then its output.
+const (
+	Weight PartKind = "weight" // drives Value amperes into Nodes[0] for each volt at Nodes[1]
+	Bias   PartKind = "bias"   // drives Value amperes into Nodes[0]
+)
+
+// Param is a named constant of an ideal block.
+type Param struct {
+	Name  string
+	Value float64
+}
+
+// Ideal builds a diagram from ideal parts. Summators and integrators have one node each, which
+// takes their inputs as currents and gives their output as a voltage.
+func Ideal(d *blocks.Diagram, s *blocks.Survey, secondsPerUnit float64) *Circuit {
+	c := &Circuit{Level: result.Ideal, Title: d.Title, Model: d.Model, Equation: d.Equation,
+		SecondsPerUnit: secondsPerUnit, Variables: d.Variables}
+	var scale []float64
+	scale, c.FullScaleVolts = d.PlainScales(s)
+	for i := range d.Blocks {
+		if b := &d.Blocks[i]; b.Kind == blocks.Limiter {
+			scale[i] = scale[b.In[0].From]
+		}
+	}
+	for i := range d.Blocks {
+		b := &d.Blocks[i]
+		port := Port{Label: b.Label, Signal: b.Signal, Probe: result.Probe{Node: b.Name, VoltsPerUnit: scale[i]}}
+		switch b.Kind {
+		case blocks.Input:
+			c.Inputs = append(c.Inputs, port)
+			continue
+		case blocks.Integrator:
+			c.States = append(c.States, port)
+		}
+		c.Parts = append(c.Parts, idealBlock(d, i, scale))
+	}
+	c.Parts = append(c.Parts, connections(d, scale)...)
+	return c
+}
+
+func isSumming(b *blocks.Block) bool { return b.Kind == blocks.Summator || b.Kind == blocks.Integrator }
+
+func idealBlock(d *blocks.Diagram, i int, scale []float64) Part {
+	b := &d.Blocks[i]
+	part := Part{Kind: PartKind(b.Kind.String()), Name: b.Name, Block: b.Name}
+	if isSumming(b) {
+		part.Nodes = []string{b.Name}
+		return part
+	}
+	for _, in := range b.In {
+		part.Nodes = append(part.Nodes, d.Blocks[in.From].Name)
+	}
+	part.Nodes = append(part.Nodes, b.Name)
+	first, last, out := scale[b.In[0].From], scale[b.In[len(b.In)-1].From], scale[i]
+	set := func(name string, value, byDefault float64) {
+		if value != byDefault {
+			part.Params = append(part.Params, Param{name, value})
+		}
+	}
+	switch b.Kind {
+	case blocks.Limiter:
+		set("lower", b.Lower*out, math.Inf(-1))
+		set("upper", b.Upper*out, math.Inf(1))
+	case blocks.Multiplier:
+		set("gain", out/(first*last), 1)
+	case blocks.Divider:
+		set("gain", out*last/first, 1)
+	case blocks.Root:
+		set("gain", out/math.Sqrt(first), 1)
+	case blocks.Generator:
+		part.Kind = PartKind(b.Function)
+		set("exponent", b.Exponent, 0)
+		set("ingain", 1/first, 1)
+		set("gain", out, 1)
+	}
+	return part
+}
+
+// connections lists the biases, then the weights grouped by their source, which ngspice loads fastest.
+func connections(d *blocks.Diagram, scale []float64) []Part {
+	var biases []Part
+	next := make([]int, len(d.Blocks)+1)
+	for i := range d.Blocks {
+		b := &d.Blocks[i]
+		if !isSumming(b) {
+			continue
+		}
+		if b.Bias != 0 {
+			biases = append(biases, Part{Kind: Bias, Name: b.Name, Block: b.Name, Nodes: []string{b.Name}, Value: b.Bias * scale[i]})
+		}
+		for _, in := range b.In {
+			next[in.From+1]++
+		}
+	}
+	for i := range d.Blocks {
+		next[i+1] += next[i]
+	}
+	parts := append(make([]Part, 0, len(biases)+next[len(d.Blocks)]), biases...)
+	weights := parts[len(biases):cap(parts)]
+	for i := range d.Blocks {
+		if b := &d.Blocks[i]; isSumming(b) {
+			for _, in := range b.In {
+				from := d.Blocks[in.From].Name
+				weights[next[in.From]] = Part{Kind: Weight, Name: b.Name + "_" + from, Block: b.Name,
+					Nodes: []string{b.Name, from}, Value: in.Weight * (scale[i] / scale[in.From])}
+				next[in.From]++
+			}
+		}
+	}
+	return parts[:cap(parts)]
+}

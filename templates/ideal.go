@@ -1,0 +1,163 @@
+package templates
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/pnn2spice/pnn2spice/blocks"
+	"github.com/pnn2spice/pnn2spice/internal/expr"
+	"github.com/pnn2spice/pnn2spice/internal/round"
+	"github.com/pnn2spice/pnn2spice/netlist"
+)
+
+type idealDeck struct{ frame }
+
+var generators = []blocks.Function{blocks.Sin, blocks.Cos, blocks.Tanh, blocks.Exp, blocks.Log, blocks.Power}
+
+// Kinds tells which subcircuits the deck needs.
+func (d idealDeck) Kinds() map[string]bool {
+	kinds := map[string]bool{}
+	for i := range d.Circuit.Parts {
+		kinds[string(d.Circuit.Parts[i].Kind)] = true
+	}
+	return kinds
+}
+
+// Generators lists the functions in use that need no guard on their input.
+func (d idealDeck) Generators() []blocks.Function {
+	kinds := d.Kinds()
+	return slices.DeleteFunc(slices.Clone(generators[:4]), func(f blocks.Function) bool { return !kinds[string(f)] })
+}
+
+func (d idealDeck) FullCharge() float64 {
+	return round.Digits(d.Circuit.FullScaleVolts*d.Circuit.SecondsPerUnit, 2)
+}
+
+// Instances writes a line for each part, under a heading for each section.
+func (d idealDeck) Instances() string {
+	lines := make([]byte, 0, 48*len(d.Circuit.Parts))
+	section := ""
+	for i := range d.Circuit.Parts {
+		part := &d.Circuit.Parts[i]
+		if heading := sectionOf(part); heading != section {
+			if section != "" {
+				lines = append(lines, '\n')
+			}
+			lines, section = appendWords(lines, "* ---- ", heading, "\n"), heading
+		}
+		lines = append(appendIdealPart(lines, part), '\n')
+	}
+	return string(lines)
+}
+
+func sectionOf(part *netlist.Part) string {
+	switch part.Kind {
+	case netlist.Weight:
+		return "Weighted connections, grouped by their source"
+	case netlist.Bias:
+		return "Biases"
+	case netlist.PartKind(blocks.Integrator.String()):
+		return "Integrators"
+	}
+	return "Blocks, in the order that signals pass through them"
+}
+
+func appendWords(line []byte, words ...string) []byte {
+	for _, word := range words {
+		line = append(line, word...)
+	}
+	return line
+}
+
+func appendIdealPart(line []byte, part *netlist.Part) []byte {
+	switch part.Kind {
+	case netlist.Weight:
+		return appendNumber(appendWords(line, "G", part.Name, " 0 ", part.Nodes[0], " ", part.Nodes[1], " 0 "), part.Value)
+	case netlist.Bias:
+		return appendNumber(appendWords(line, "I", part.Name, " 0 ", part.Nodes[0], " "), part.Value)
+	}
+	line = appendWords(line, "X", part.Name, " ")
+	for _, node := range part.Nodes {
+		line = appendWords(line, node, " ")
+	}
+	if line = append(line, part.Kind...); slices.Contains(generators, blocks.Function(part.Kind)) {
+		line = append(line, "_generator"...)
+	}
+	for _, param := range part.Params {
+		line = appendNumber(appendWords(line, " ", param.Name, "="), param.Value)
+	}
+	return line
+}
+
+// InitialConditions leaves out the states that start at zero.
+func (d idealDeck) InitialConditions() string {
+	var lines []byte
+	for i, port := range d.Circuit.States {
+		if volts := d.startVolts(i); volts != 0 {
+			lines = append(appendNumber(appendWords(lines, ".ic v(", port.Node, ")="), volts), '\n')
+		}
+	}
+	if lines == nil {
+		return "* Every integrator starts at zero.\n"
+	}
+	return string(lines)
+}
+
+// Sources drives the input ports.
+func (d idealDeck) Sources() string {
+	var lines strings.Builder
+	for i, port := range d.Circuit.Inputs {
+		if i == 0 {
+			lines.WriteString("\n* ---- Inputs\n")
+		}
+		fmt.Fprintf(&lines, "B%s %s 0 V=%s\n", port.Node, port.Node, d.behaviour(expr.Scale(port.VoltsPerUnit, port.Signal)))
+	}
+	return lines.String()
+}
+
+// behaviour writes a function of t for a B source.
+func (d idealDeck) behaviour(n *expr.Node) string {
+	args := make([]string, len(n.Args))
+	for k, arg := range n.Args {
+		args[k] = d.behaviour(arg)
+	}
+	signed := func(v float64) string {
+		if v < 0 {
+			return "(" + number(v) + ")"
+		}
+		return number(v)
+	}
+	switch n.Op {
+	case expr.OpConst:
+		return signed(n.Value)
+	case expr.OpTime:
+		return "(time/" + number(d.Circuit.SecondsPerUnit) + ")"
+	case expr.OpSum:
+		for k, weight := range n.Weights {
+			if weight != 1 {
+				args[k] = signed(weight) + "*" + args[k]
+			}
+		}
+		if n.Value != 0 {
+			args = append(args, signed(n.Value))
+		}
+		return "(" + strings.Join(args, " + ") + ")"
+	case expr.OpMul:
+		return "(" + args[0] + "*" + args[1] + ")"
+	case expr.OpDiv:
+		return "(" + args[0] + "/" + args[1] + ")"
+	case expr.OpClamp:
+		return fmt.Sprintf("min(max(%s, %s), %s)", args[0], signed(max(n.Lower, -1e99)), signed(min(n.Upper, 1e99)))
+	case expr.OpPow:
+		if math.Abs(math.Mod(n.Value, 2)) == 1 {
+			return fmt.Sprintf("pwr(%s, %s)", args[0], signed(n.Value)) // pwr keeps the sign
+		}
+		return fmt.Sprintf("pow(abs(%s), %s)", args[0], signed(n.Value))
+	case expr.OpLog:
+		return "ln(" + args[0] + ")"
+	default:
+		return n.Op.String() + "(" + strings.Join(args, ", ") + ")"
+	}
+}
