@@ -52,7 +52,7 @@ func OpAmp(d *blocks.Diagram, s *blocks.Survey, options OpAmpOptions) (*Circuit,
 	c := &Circuit{Level: result.OpAmp, Title: d.Title, Model: d.Model, Equation: d.Equation,
 		SecondsPerUnit: plan.SecondsPerUnit, Variables: d.Variables, Board: board}
 	for i := range d.States + d.Inputs {
-		port := Port{d.Blocks[i].Label, result.Probe{Node: plan.Stages[i].Node, VoltsPerUnit: plan.Stages[i].Scale}}
+		port := Port{Label: d.Blocks[i].Label, Probe: result.Probe{Node: plan.Stages[i].Node, VoltsPerUnit: plan.Stages[i].Scale}}
 		if i < d.States {
 			c.States = append(c.States, port)
 			continue
