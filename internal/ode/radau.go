@@ -132,7 +132,7 @@ func (r *radau) attempt(s *Solver, h float64) float64 {
 		return max(r.filtered(s, &r.real), r.defect(s, h, 0.4))
 	}
 	// A stiff Jacobian from one side of a corner would hide an error made on the other.
-	err := max(r.filtered(s, &r.beforeCorner), r.defect(s, h, 0.85), r.defect(s, h, 1))
+	err := max(r.filtered(s, &r.beforeCorner), r.filtered(s, &r.real), r.defect(s, h, 0.85), r.defect(s, h, 1))
 	r.stale = r.stale || !(err <= 1)
 	return err
 }
