@@ -73,6 +73,8 @@ func newApp() *cli.App {
 			compareCommand(),
 			solveCommand(),
 			examplesCommand(),
+			doctorCommand(),
+			completionCommand(),
 		},
 		Action:                    noCommand,
 		OnUsageError:              usageError,

@@ -97,7 +97,7 @@ func (r *Report) examine(ctx context.Context, path string, timeout time.Duration
 			failure.Advice = b.advice
 		}
 		if check.OK = err == nil; check.OK {
-			check.Detail = fmt.Sprintf("within %.0e V of the closed form", worst)
+			check.Detail = fmt.Sprintf("largest error %.1g V", worst)
 		} else {
 			check.Detail = err.Error()
 		}
