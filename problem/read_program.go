@@ -155,6 +155,9 @@ func (r *reader) readConstraints(f field) (inequalities, equalities constraintRo
 	for _, line := range lines {
 		links, err := expr.ParseConstraints(r.formula(line.field), r.resolver(line.field, reachVariables))
 		r.checkSyntax(line.field, err)
+		if len(links) > 1 && line.Folded {
+			r.fail(line.field, "%v may be two constraints run together; start each with \"- \" at the same indentation, and keep a chain on one line", line.field)
+		}
 		for k, link := range links {
 			name := line.key
 			if len(links) > 1 {

@@ -88,9 +88,8 @@ func objectiveOf(model *solverfile.Model) (*Program, error) {
 	if !isFinite(q.MaxAbs() + cost.MaxAbs() + model.Objective.Constant) {
 		return nil, textfile.Errorf(0, "the objective's coefficients add up to a value that is not finite")
 	}
-	c := expr.Consts(denseRow(sparse.Combine(sign, cost, 0, cost), 0))
-	// Adding zero turns −0 into 0.
-	return &Program{Q: q, C: c, Rest: expr.Const(sign*model.Objective.Constant + 0), Maximize: model.Maximize}, nil
+	c := expr.Consts(denseRow(cost, 0)).Scale(sign)
+	return &Program{Q: q, C: c, Rest: expr.Scale(sign, expr.Const(model.Objective.Constant)), Maximize: model.Maximize}, nil
 }
 
 // linearPart returns a function's linear terms as one row, with repeats added up.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -16,6 +17,9 @@ import (
 )
 
 const commaAdvice = "inside [ ] or { }, put an expression that holds a comma in quotes"
+
+// spacedNumbers matches MATLAB's [1 -2; 3 4], part of which would pass for a subtraction.
+var spacedNumbers = regexp.MustCompile(`^[-+]?\d[\d.e-]*([\s;]+[-+]?\d[\d.e-]*)+$`)
 
 // extent is a size that several keys must agree on. The first to be read sets it.
 type extent struct {
@@ -53,8 +57,12 @@ func (r *reader) formula(f field) string {
 	switch {
 	case f.Kind == document.Blank || f.Kind == document.Null:
 		r.fail(f, "%v has no value", f)
+	case f.Kind == document.List && len(f.Items) == 1:
+		r.fail(f, "%v must be a number or an expression, not a list; if it starts with a minus sign, write no space after that", f)
 	case f.Kind != document.Scalar:
 		r.fail(f, "%v must be one number or expression, not a list or a map", f)
+	case f.Bare && spacedNumbers.MatchString(f.Text):
+		r.fail(f, "%v is %s; a list needs commas between its values, and a matrix [ ] round each row", f, textfile.Quote(f.Text))
 	case f.Bare && strings.Count(f.Text, "(") > strings.Count(f.Text, ")"):
 		r.fail(f, "%v: a ( in %s is never closed; %s", f, textfile.Quote(f.Text), commaAdvice)
 	case strings.EqualFold(f.Text, ".nan"):
@@ -113,8 +121,8 @@ func components(f field) []field {
 	if len(items) == 1 {
 		return items[0].items()
 	}
-	for i, item := range items {
-		if item.Kind == document.List && len(item.Items) == 1 {
+	if !slices.ContainsFunc(items, func(item field) bool { return item.Kind != document.List || len(item.Items) != 1 }) {
+		for i, item := range items {
 			items[i].Value = &item.Items[0]
 		}
 	}
@@ -185,6 +193,9 @@ func (r *reader) inlineMatrix(f field) *sparse.Matrix {
 	var entries []sparse.Entry
 	for i, row := range rows {
 		items := row.items()
+		if cap(entries)-len(entries) < len(items) {
+			entries = slices.Grow(entries, len(entries)+len(items))
+		}
 		for j, item := range items {
 			if value := r.number(item); value != 0 {
 				entries = append(entries, sparse.Entry{Row: i, Col: j, Value: value})
@@ -206,6 +217,13 @@ func (r *reader) square(f field, size *extent) *sparse.Matrix {
 
 // symmetric returns the symmetric matrix of the same quadratic form as m, which was read from f.
 func (r *reader) symmetric(f field, m *sparse.Matrix) *sparse.Matrix {
+	exact := true
+	for e := range m.All() {
+		exact = exact && e.Value == m.At(e.Col, e.Row)
+	}
+	if exact {
+		return m
+	}
 	if !m.IsSymmetric() {
 		r.warn(f, "%v is not symmetric; (%[1]v + %[1]v')/2 is used, which has the same quadratic form", f)
 	}

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pnn2spice/pnn2spice/internal/document"
 	"github.com/pnn2spice/pnn2spice/internal/expr"
 	"github.com/pnn2spice/pnn2spice/internal/limit"
 	"github.com/pnn2spice/pnn2spice/internal/sparse"
@@ -26,7 +25,7 @@ func (r *reader) readVI() {
 	vi := &VI{}
 	switch f := key("F"); {
 	case f.present():
-		r.fit(&r.size, f, len(components(f)), "expressions")
+		r.fit(&r.size, f, len(f.items()), "expressions")
 		r.nameVariables()
 		vi.F = r.mapping(f)
 	case key("M").present():
@@ -65,10 +64,10 @@ func (r *reader) readG() expr.Vector {
 
 // mapping reads a list of expressions in the variables, one for each.
 func (r *reader) mapping(f field) expr.Vector {
-	if f.Kind == document.Map {
-		r.fail(f, "%v must be a list of expressions", f)
-	}
-	return r.vector(f, &r.size, false, func(item field) *expr.Node { return r.finite(item, reachVariables) })
+	items := f.items()
+	mapping := expr.Generate(len(items), func(i int) *expr.Node { return r.finite(items[i], reachVariables) })
+	r.fit(&r.size, f, len(items), "expressions")
+	return mapping
 }
 
 func (r *reader) readMinimax() {

@@ -91,7 +91,8 @@ func (p *parser) finish() error {
 }
 
 func (p *parser) sum() *Node {
-	first, node := p.next, p.product()
+	first := p.next
+	node := p.product()
 	if !p.at("+") && !p.at("-") {
 		return node
 	}
@@ -163,7 +164,8 @@ func (p *parser) signed() *Node {
 	case p.at("+"), p.at("-"):
 		return Scale(signOf(p.advance()), p.signed())
 	}
-	base, operator := p.operand(), p.next
+	base := p.operand()
+	operator := p.next
 	switch {
 	case p.accept("^"):
 		return p.raise(operator, base, p.signed())

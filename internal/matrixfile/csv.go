@@ -214,6 +214,7 @@ func fill(rows []record, first int, separator rune, b *builder) (*sparse.Matrix,
 		return nil, err
 	}
 	width := len(rows[0].cells)
+	b.entries = make([]sparse.Entry, 0, min(len(rows)*width, 1<<20))
 	for i, r := range rows {
 		for col := first; col < len(r.cells); col++ {
 			value, err := style.value(r.cells[col])

@@ -33,6 +33,10 @@ func Parse(text, unit string) (float64, error) {
 		prefix = "Meg"
 	}
 	shift, known := prefixExponent[prefix]
+	if unit == "°C" {
+		// K and f after a temperature are other scales, not prefixes.
+		known = prefix == ""
+	}
 	switch {
 	case prefix == "M":
 		return 0, fmt.Errorf("%q is ambiguous, since SPICE reads M as milli: write %[2]sMeg for mega or %[2]sm for milli", text, parts[1])
@@ -40,6 +44,8 @@ func Parse(text, unit string) (float64, error) {
 		return 0, fmt.Errorf("%q has a comma: write decimals with a point, and thousands without a separator", text)
 	case !known && unit == "":
 		return 0, fmt.Errorf("%q should be a number without a unit", text)
+	case !known && unit == "°C":
+		return 0, fmt.Errorf("%q is not a value in °C", text)
 	case !known:
 		return 0, fmt.Errorf("%q is not a value in %s; the prefixes are f, p, n, u, m, k, Meg, G and T", text, unit)
 	}

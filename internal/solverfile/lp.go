@@ -127,6 +127,8 @@ func (p *lp) heading() (section lpSection, keyword string, after lpScanner) {
 	case keyword == "semi" && next.is("-") && after.following().isWord("continuous"):
 		after.advance()
 		after.advance()
+	case next.is(":") && after.following().startsLine:
+		after.advance()
 	case section == lpConstraints && (p.section == lpNoSection || strings.Contains(keyword, " ")):
 		if next.is(":") {
 			after.advance()

@@ -125,7 +125,8 @@ func (p *lp) boundedColumn() int {
 }
 
 func (p *lp) readInteger() {
-	line, index := p.next.line, p.boundedColumn()
+	line := p.next.line
+	index := p.boundedColumn()
 	column := &p.Columns[index]
 	column.IntegerLine = line
 	if p.section == lpBinaries {

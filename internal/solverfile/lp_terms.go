@@ -55,7 +55,8 @@ func (p *lp) term(f *Function, weight float64, inBrackets bool) {
 		p.brackets(f, weight)
 		return
 	}
-	at, column := p.next, p.variable()
+	at := p.next
+	column := p.variable()
 	switch {
 	case p.accept("*"):
 		f.Quadratic = append(f.Quadratic, sparse.Entry{Row: column, Col: p.variable(), Value: weight})

@@ -39,6 +39,8 @@ var (
 		"SCENARIOS": "scenarios"}
 )
 
+const maxFields = 1000
+
 // mps is an MPS file that is being read.
 type mps struct {
 	*Model
@@ -86,8 +88,7 @@ func (m *mps) read(text string) error {
 func (m *mps) readLine(content string) error {
 	m.fields = m.fields[:0]
 	for word := range strings.FieldsSeq(content) {
-		const most = 16 // more than any record has
-		if m.fields = append(m.fields, word); len(m.fields) == most {
+		if m.fields = append(m.fields, word); len(m.fields) == maxFields {
 			break
 		}
 	}
@@ -212,6 +213,8 @@ func (m *mps) readRecord(fields []string) error {
 	case m.section == "OBJNAME" && m.objectiveName == "" && len(m.Rows) == 0:
 		m.objectiveName = strings.Join(fields, " ")
 		return nil
+	case len(fields) == maxFields:
+		return m.fault("the line has more fields than any record of an MPS file")
 	case len(fields) == 1:
 		return m.fault("%s is not a section or a whole record%s", textfile.Quote(fields[0]), suggest.Hint(fields[0], mpsSections))
 	}
