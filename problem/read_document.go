@@ -22,6 +22,7 @@ type reader struct {
 	names  scope
 	size   extent // of the variables
 
+	labels     []labels
 	semicolons bool              // a CSV file so far has had them
 	fileNotes  map[string]string // by key path: how its file was read, to explain a wrong size
 }
@@ -82,6 +83,7 @@ func (r *reader) read(root field) {
 	if solution := r.top.get("solution"); solution.present() {
 		r.p.Solution = r.numbers(solution, &r.size)
 	}
+	r.checkLabels()
 }
 
 func (r *reader) readKind(root field) {

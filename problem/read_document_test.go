@@ -46,6 +46,7 @@ func TestEveryWayOfSavingMeansTheSame(t *testing.T) {
 		meanings := map[string]string{}
 		for _, text := range []string{
 			smallLCP, "\ufeff" + strings.ReplaceAll(smallLCP, "\n", "\r\n"), "---\n" + smallLCP + "---\n",
+			"```yaml\n" + smallLCP + "```\n", "// note\n" + `{"kind": "lcp", "M": [[2, 1], [0, 3]], "q": [-1, 0.5]}`,
 			"Kind: LCP\nM:\n\u00a0\u00a0– [2, 1]\n\u00a0\u00a0– [0, 3]\nq:\u00a0[−1, 1/2]\nNetwork:\nStart: null\n",
 			"kind: lcp\nM: [[2, &one 1], [0, '3']]\nq: [-1, .5]\nhorizon: *one\n",
 			`{"$schema": "s.json", "name": "\ud83d\ude00\/", "kind":"lcp","M":[[2,1],[0,3]],"q":[-1,"1/2"]}`,
@@ -204,7 +205,8 @@ func TestMatricesFromFiles(t *testing.T) {
 	if spell(p) != smallMeaning || fmt.Sprint(p.Starts) != "[[1 2] [3 4] [5 6]]" || p.Source.SHA256 != digest {
 		t.Errorf("got %s from %v with hash %s", spell(p), p.Starts, p.Source.SHA256)
 	}
-	for content, want := range map[string]string{"1\n2\noops\n": "q.csv:3: column 1", "1,5\n2,5\n": "decimal commas", "name\n1\n": "start on line 2"} {
+	for content, want := range map[string]string{"1\n2\noops\n": "q.csv:3: column 1", "1,5\n2,5\n": "decimal commas", "name\n1\n": "start on line 2",
+		"x2,x1\n1,2\n": "not their order"} {
 		files["q.csv"] = content
 		if _, err := load(); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", content, err, want)

@@ -34,14 +34,42 @@ func (r *reader) matrixFile(f field, options matrixfile.Options) *sparse.Matrix 
 		fault.Cause += fmt.Sprintf(" (read as %v for %s:%d)", f, r.p.Source.File, f.line)
 		panic(fault)
 	}
-	if file.Warning != "" {
-		r.warn(f, "%v: in %s, %s", f, path, file.Warning)
+	for _, warning := range file.Warnings {
+		r.warn(f, "%v: in %s, %s", f, path, warning)
 	}
+	r.labels = append(r.labels, labels{f, file.RowNames}, labels{f, file.ColumnNames})
 	if file.Note != "" {
 		r.fileNotes[f.path] = fmt.Sprintf("; in %s, %s", path, file.Note)
 	}
 	r.semicolons = r.semicolons || file.Semicolon
 	return file.Matrix
+}
+
+// labels are the names that a file gives to its rows or its columns.
+type labels struct {
+	from  field
+	names []string
+}
+
+// checkLabels refuses a file that is labelled with the variables in another order, since its
+// numbers are read by position.
+func (r *reader) checkLabels() {
+	for _, l := range r.labels {
+		previous := -1
+		inOrder := true
+		for _, name := range l.names {
+			s := r.names.symbols[name]
+			if s == nil || s.role != roleVariable {
+				inOrder = true
+				break
+			}
+			inOrder, previous = inOrder && s.index >= previous, s.index
+		}
+		if !inOrder {
+			r.fail(l.from, "the file of %v lists the variables as %s, which is not their order in the problem",
+				l.from, textfile.Quote(strings.Join(l.names, ", ")))
+		}
+	}
 }
 
 // besideProblem resolves a path from the problem file's folder. Backslashes separate folders

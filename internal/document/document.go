@@ -40,6 +40,9 @@ func Parse(text string) (*Value, error) {
 	if strings.Count(text, ",")+strings.Count(text, "\n")+strings.Count(text, "[") > limit.InlineValues {
 		return nil, tooManyValues(0)
 	}
+	if commentedJSON.MatchString(text) && strings.Contains(text, "//") {
+		text = lineComment.ReplaceAllString(text, "")
+	}
 	if json.Valid([]byte(text)) {
 		return parseJSON(text)
 	}

@@ -9,7 +9,12 @@ import (
 	"github.com/pnn2spice/pnn2spice/internal/textfile"
 )
 
-var jsonPattern = regexp.MustCompile(`^\s*\{\s*"`)
+var (
+	jsonPattern = regexp.MustCompile(`^\s*\{\s*"`)
+	// Editors allow comments in JSON. Those that have a line to themselves are dropped.
+	commentedJSON = regexp.MustCompile(`^\s*(//|\{\s*["/])`)
+	lineComment   = regexp.MustCompile(`(?m)^[ \t]*//.*`)
+)
 
 // jsonFault says why a text is not valid JSON.
 func jsonFault(text string) error {

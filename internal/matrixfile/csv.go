@@ -3,11 +3,8 @@ package matrixfile
 import (
 	"encoding/csv"
 	"errors"
-	"fmt"
 	"io"
 	"regexp"
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/pnn2spice/pnn2spice/internal/limit"
@@ -47,13 +44,10 @@ func parseCSV(text string, options Options, b *builder) (File, error) {
 		return file, textfile.Errorf(0, "the file holds no numbers")
 	}
 	file.Semicolon = separator == ';'
-	if len(heading) > 0 && file.Note == "" {
-		file.Note = fmt.Sprintf("the numbers start on line %d", rows[0].line)
-	} else if len(rows) > 1 && len(rows[0].cells) > 2 && counts(rows[0].cells, 0) {
-		file.Note = fmt.Sprintf("line %d is read as data; if it only numbers the columns, remove it", rows[0].line)
-		file.Warning = file.Note
-	}
-	file.Matrix, err = fill(rows, firstDataColumn(heading, rows), separator, b)
+	t := table{heading: heading, rows: rows}
+	t.findNumbers()
+	t.describe(&file)
+	file.Matrix, err = fill(t.rows, t.first, separator, b)
 	return file, err
 }
 
@@ -144,68 +138,6 @@ func cellsOf(line string, separator rune) (cells []string, err error) {
 		}
 	}
 	return cells[:used], nil
-}
-
-const maxHeading = 100
-
-// splitHeading separates the titles and column names at the top from the rows of numbers.
-func splitHeading(records []record) (heading, rows []record) {
-	start := 0
-	for i, r := range records[:min(len(records), maxHeading)] {
-		filled := slices.DeleteFunc(slices.Clone(r.cells), func(cell string) bool { return cell == "" })
-		last := records[len(records)-1]
-		switch {
-		case !slices.ContainsFunc(filled, looksNumeric), isCorner(r, last) && i < len(records)-1:
-			start = i + 1
-		case !looksNumeric(filled[0]) && len(r.cells) != len(last.cells) && !isLabelled(last):
-			start = i + 1 // a title with a number in it
-		case !looksNumeric(filled[0]) && !isLabelled(last):
-			// This is a title only if column names follow. Otherwise it is a faulty row.
-		default:
-			return records[:start], records[start:]
-		}
-	}
-	return records[:start], records[start:]
-}
-
-// isCorner recognises the numbered columns over numbered rows that pandas writes: ",0,1,2".
-func isCorner(r, last record) bool {
-	return r.cells[0] == "" && last.cells[0] != "" && (counts(r.cells[1:], 0) || isLabelled(last) && counts(r.cells[1:], 1))
-}
-
-// counts reports whether the cells are consecutive integers, starting at first.
-func counts(cells []string, first int) bool {
-	for i, cell := range cells {
-		if cell != strconv.Itoa(first+i) {
-			return false
-		}
-	}
-	return true
-}
-
-func isLabelled(r record) bool { return r.cells[0] != "" && !looksNumeric(r.cells[0]) }
-
-// firstDataColumn passes over the columns at the left that are empty or hold the rows' names.
-func firstDataColumn(heading, rows []record) int {
-	for col := 0; ; col++ {
-		numeric := false
-		for _, r := range rows {
-			if col == len(r.cells)-1 {
-				return col
-			}
-			numeric = numeric || looksNumeric(r.cells[col])
-		}
-		if numeric && len(heading) > 0 && col == 0 {
-			// An empty corner over the first column marks it as the rows' numbers.
-			names := heading[len(heading)-1].cells
-			if len(names) == len(rows[0].cells) && !slices.Contains(names[1:], "") && names[0] == "" {
-				continue
-			}
-		}
-		if numeric {
-			return col
-		}
-	}
 }
 
 func fill(rows []record, first int, separator rune, b *builder) (*sparse.Matrix, error) {

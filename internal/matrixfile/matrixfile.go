@@ -23,7 +23,9 @@ type File struct {
 	Matrix    *sparse.Matrix
 	Semicolon bool   // its cells are separated by semicolons
 	Note      string // how it was read, where that could explain a wrong size
-	Warning   string
+	Warnings  []string
+	// RowNames and ColumnNames are the labels of a CSV file that has them.
+	RowNames, ColumnNames []string
 }
 
 // Parse reads a matrix. Its errors are of type *textfile.Error.

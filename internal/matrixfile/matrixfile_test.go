@@ -32,7 +32,7 @@ func expectMatrix(t *testing.T, text string, options Options, want string) {
 
 func TestEveryWayOfSavingGivesTheSameMatrix(t *testing.T) {
 	for _, text := range []string{
-		"1.5,-2\n0,4000\n", " 1.5 , −2\n\n0, 4e3", "1.5\t-2\n0\t4000\n", "  1.5   -2\n  0 4000\n", "1.5|-2\n0|4000\n",
+		"1.5,-2\n0,4000\n", "１．５,-2\n0,4000", " 1.5 , −2\n\n0, 4e3", "1.5\t-2\n0\t4000\n", "  1.5   -2\n  0 4000\n", "1.5|-2\n0|4000\n",
 		"1,5;-2\n0;4000\n", "1,5\t-2\n0\t4000\n", "1.5;-2;\n0;4000;\n;;\n", "sep=;\n1,5;-2\n0;4 000\n", "1,5;-2\n0;4.000,00\n",
 		`"1,5","-2"` + "\n" + `"0","4000"`, "1.5,-2\n0,\"4,000\"\n", "3/2,-sqrt(4)\n0,4000\n", "'1.5,=\"-2\"\n0,4000\n",
 		"a,b\n1.5,-2\n0,4000\n", "Stiffness, in N/m; 2 by 2\n\nx1,x2\n1.5,-2\n0,4000\n", "Exported,2024\nx1,x2\n1.5,-2\n0,4000\n",
@@ -69,9 +69,14 @@ func TestDecimalCommasInOneColumn(t *testing.T) {
 	}
 }
 
-func TestNumberedColumnsAreReadWithAWarning(t *testing.T) {
-	if file, err := Parse("0,1,2\n4,5,6\n", Options{}); err != nil || file.Matrix.Rows != 2 || file.Warning == "" {
-		t.Errorf("got %+v, %v", file, err)
+func TestDoubtfulLayoutsAreReadWithAWarning(t *testing.T) {
+	for text, want := range map[string]string{
+		"0,1,2\n4,5,6\n": "only numbers the columns", "q,note\n1,checked\n2\n": `"note" holds no numbers`,
+		"1\n\n2\n": "line 2 has no number", "about 1.5\n2\n3\n": "read as a title",
+	} {
+		if file, err := Parse(text, Options{}); err != nil || file.Matrix.Rows != 2 || !strings.Contains(fmt.Sprint(file.Warnings), want) {
+			t.Errorf("%q: got %+v, %v", text, file, err)
+		}
 	}
 }
 

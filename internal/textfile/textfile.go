@@ -91,7 +91,17 @@ func Decode(data []byte) (string, error) {
 	for _, swap := range [][2]string{{"\ufeff", ""}, {"\x1a", ""}, {"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"}} {
 		text = strings.ReplaceAll(text, swap[0], swap[1])
 	}
-	return text, nil
+	return unfenced(text), nil
+}
+
+// unfenced drops the Markdown fence round a text that was pasted from a page, keeping its line numbers.
+func unfenced(text string) string {
+	const fence = "```"
+	inner, fenced := strings.CutSuffix(strings.TrimRight(text, " \n"), "\n"+fence)
+	if firstEnd := strings.IndexByte(inner, '\n'); fenced && firstEnd >= 0 && strings.HasPrefix(inner, fence) {
+		return inner[firstEnd:] + "\n"
+	}
+	return text
 }
 
 func unzipped(data []byte) ([]byte, error) {

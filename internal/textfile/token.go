@@ -43,18 +43,33 @@ func Quote(text string) string {
 	return strconv.Quote(text)
 }
 
-var typography = strings.NewReplacer(
-	"−", "-", "–", "-", "—", "-", "‐", "-", "‑", "-", "‒", "-", "－", "-", "＋", "+",
-	"×", "*", "·", "*", "⋅", "*", "∗", "*", "÷", "/", "⁄", "/", "＝", "=", "（", "(", "）", ")",
-	"⩽", "≤", "≦", "≤", "⩾", "≥", "≧", "≥",
-	"\u00a0", " ", "\u2007", " ", "\u2009", " ", "\u202f", " ", "\u3000", " ", "\u200b", " ")
+func plainRune(r rune) rune {
+	switch r {
+	case '−', '–', '—', '‐', '‑', '‒':
+		return '-'
+	case '×', '·', '⋅', '∗':
+		return '*'
+	case '÷', '⁄':
+		return '/'
+	case '⩽', '≦':
+		return '≤'
+	case '⩾', '≧':
+		return '≥'
+	case '\u00a0', '\u2007', '\u2009', '\u202f', '\u3000', '\u200b':
+		return ' '
+	}
+	if r >= '！' && r <= '～' { // ASCII in full width
+		return r - '！' + '!'
+	}
+	return r
+}
 
 // Plain replaces the signs and spaces that come with pasted text by the usual ones, character
 // for character.
 func Plain(text string) string {
 	for i := range len(text) {
 		if text[i] >= utf8.RuneSelf {
-			return typography.Replace(text)
+			return strings.Map(plainRune, text)
 		}
 	}
 	return text
