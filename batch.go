@@ -42,7 +42,10 @@ func VerifyAll(ctx context.Context, problems []*problem.Problem, settings Settin
 			return ctx.Err()
 		})
 	}
-	return all, group.Wait()
+	if err := group.Wait(); err != nil || settings.Out == "" {
+		return all, err
+	}
+	return all, writeIndex(settings.Out, all)
 }
 
 // folderName makes a problem's name safe as a folder on any system, and unlike those taken.

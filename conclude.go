@@ -39,6 +39,7 @@ func (d *design) conclude(_ context.Context) error {
 	if d.certificate != nil {
 		res.Verdict, res.Reason = d.certificate.Verdict, d.certificate.Detail
 	}
+	d.checkConditions(res)
 	d.result = res
 	return nil
 }

@@ -38,6 +38,9 @@ func (d *design) writeOutput(ctx context.Context) error {
 	if err := d.eachRun(ctx, func(_ context.Context, r *run) error { return d.writeRun(r) }); err != nil {
 		return err
 	}
+	if err := d.writeReport(); err != nil {
+		return err
+	}
 	if err := d.output.Write(resultFile, d.result.Write); err != nil {
 		return err
 	}

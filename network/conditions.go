@@ -145,14 +145,12 @@ func (s *subject) conditions() []result.Condition {
 	return conditions
 }
 
-// Survey evaluates the conditions of every network that fits p, and of gvi with every W that exists.
-func Survey(p *problem.Problem) []result.NetworkCheck {
+// Survey evaluates the conditions of a model that fits p: for gvi, with every W that exists.
+func Survey(p *problem.Problem, name string) []result.NetworkCheck {
 	var checks []result.NetworkCheck
-	for _, name := range Fitting(p) {
-		for _, variant := range weightings(p, name) {
-			if n, err := Build(variant, name); err == nil {
-				checks = append(checks, result.NetworkCheck{Network: name, W: n.tuning.wName, Equation: n.Equation, Conditions: Conditions(variant, n)})
-			}
+	for _, variant := range weightings(p, name) {
+		if n, err := Build(variant, name); err == nil {
+			checks = append(checks, result.NetworkCheck{Network: name, W: n.tuning.wName, Equation: n.Equation, Conditions: Conditions(variant, n)})
 		}
 	}
 	return checks

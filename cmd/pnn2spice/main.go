@@ -72,6 +72,7 @@ func newApp() *cli.App {
 			netlistCommand(),
 			compareCommand(),
 			solveCommand(),
+			checkCommand(),
 			examplesCommand(),
 			doctorCommand(),
 			completionCommand(),

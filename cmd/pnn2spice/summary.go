@@ -76,6 +76,9 @@ func printSummary(res *result.Result) {
 	if res.Choice != "" {
 		facts.row("chosen", res.Choice)
 	}
+	if res.Certificate == nil {
+		facts.row("convergence", outlook(res.Conditions))
+	}
 	facts.flush()
 	fmt.Println()
 	printRuns(res)

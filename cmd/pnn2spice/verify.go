@@ -3,10 +3,12 @@ package main
 import (
 	"errors"
 	"fmt"
+	"path/filepath"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/pnn2spice/pnn2spice"
+	"github.com/pnn2spice/pnn2spice/internal/report"
 	"github.com/pnn2spice/pnn2spice/problem"
 	"github.com/pnn2spice/pnn2spice/result"
 )
@@ -17,11 +19,11 @@ func verifyCommand() *cli.Command {
 		Description: example("Builds the circuit, runs ngspice from every start, and compares the waveforms with the\n"+
 			"reference. Several problems run in parallel, each into its own folder within --out.",
 			"pnn2spice verify example:hu-wang-2 --out out"),
-		Flags: sharedFlags(outFlag()), Action: verify,
+		Flags: verifyFlags(), Action: forCI(verify),
 	}
 }
 
-func verify(c *cli.Context) error {
+func verify(c *cli.Context, entries *[]report.Entry) error {
 	settings, err := settingsFrom(c)
 	if err != nil {
 		return err
@@ -32,11 +34,15 @@ func verify(c *cli.Context) error {
 	}
 	if len(problems) == 1 {
 		res, err := pnn2spice.Verify(c.Context, problems[0], settings)
+		*entries = []report.Entry{{Name: problems[0].Name, Result: res, Err: err}}
 		return show(c, res, err)
 	}
 	all, err := pnn2spice.VerifyAll(c.Context, problems, settings)
 	if err != nil {
 		return err
+	}
+	for _, v := range all {
+		*entries = append(*entries, report.Entry{Name: v.Problem.Name, Result: v.Result, Err: v.Err})
 	}
 	return showAll(c, all)
 }
@@ -70,6 +76,9 @@ func showAll(c *cli.Context, all []pnn2spice.Verification) error {
 	} else {
 		printTable(results)
 		fmt.Printf("\n%d of %d passed\n", passed, len(all))
+		if out := c.String("out"); out != "" {
+			fmt.Printf("index: %s\n", filepath.Join(out, "index.html"))
+		}
 	}
 	if err := errors.Join(errs...); err != nil || passed == len(all) {
 		return err

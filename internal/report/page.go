@@ -2,10 +2,13 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"html/template"
 	"io"
+	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -19,10 +22,15 @@ import (
 )
 
 // Page returns a function that writes data through templates/html/NAME, inside the shared frame.
-// The file defines the templates "title" and "body", and is parsed on first use.
-func Page(name string) func(w io.Writer, data any) error {
+// The file defines the templates "title" and "body", which may use those in the files of parts.
+// They are parsed on first use.
+func Page(name string, parts ...string) func(w io.Writer, data any) error {
 	parse := sync.OnceValues(func() (*template.Template, error) {
-		return template.New(name).Funcs(functions).ParseFS(templates.Pages, "html/frame.html", "html/"+name)
+		files := []string{"html/frame.html", "html/" + name}
+		for _, part := range parts {
+			files = append(files, "html/"+part)
+		}
+		return template.New(name).Funcs(functions).ParseFS(templates.Pages, files...)
 	})
 	return func(w io.Writer, data any) error {
 		page, err := parse()
@@ -41,16 +49,24 @@ var functions = template.FuncMap{
 		sheet, err := templates.Pages.ReadFile("html/style.css")
 		return template.CSS(sheet), err // it is our own file
 	},
-	"number":   func(v float64) string { return digits(v, 6) },
-	"rough":    func(v float64) string { return digits(v, 3) },
-	"error":    errorText,
-	"si":       func(v float64, unit string) string { return plot.Typeset(quantity.Format(v, unit)) },
-	"percent":  func(share float64) string { return digits(100*share, 3) + " %" },
-	"count":    count,
-	"clip":     clip,
-	"sentence": sentence,
-	"tone":     tone,
-	"command":  commandLine,
+	"number":    func(v float64) string { return digits(v, 6) },
+	"rough":     func(v float64) string { return digits(v, 3) },
+	"error":     errorText,
+	"si":        func(v float64, unit string) string { return plot.Typeset(quantity.Format(v, unit)) },
+	"percent":   func(share float64) string { return digits(100*share, 3) + " %" },
+	"count":     count,
+	"seconds":   secondsText,
+	"tolerance": func(v float64) string { return errorText(&v) },
+	"level":     levelText,
+	"vector":    Vector,
+	"exceeds":   func(v *float64, limit float64) bool { return v != nil && *v > limit },
+	"share":     func(part, whole float64) float64 { return min(math.Round(100*part/whole), 100) },
+	"largest":   largestTerms,
+	"list":      func(items ...any) []any { return items },
+	"clip":      clip,
+	"sentence":  sentence,
+	"tone":      tone,
+	"command":   commandLine,
 	"ngspice": func(version string) string {
 		return "ngspice " + strings.TrimLeft(strings.TrimPrefix(version, "ngspice"), " -")
 	},
@@ -72,6 +88,36 @@ func errorText(v *float64) string {
 		return digits(*v, 2)
 	}
 	return plot.Typeset(strings.Replace(strconv.FormatFloat(*v, 'e', 1, 64), ".0e", "e", 1))
+}
+
+func secondsText(v *float64) string {
+	if v == nil {
+		return missing
+	}
+	return quantity.Format(*v, "s")
+}
+
+// Vector writes the first few components of a vector.
+func Vector(v []float64) string {
+	const shown = 8
+	var words []string
+	for _, x := range v[:min(len(v), shown)] {
+		words = append(words, digits(x, 3))
+	}
+	if len(v) > shown {
+		words = append(words, "…")
+	}
+	return "(" + strings.Join(words, ", ") + ")"
+}
+
+// largestTerms keeps as many of a certificate's terms as a table has rows.
+func largestTerms(terms []result.Term) []result.Term {
+	if len(terms) <= maxRows {
+		return terms
+	}
+	return slices.SortedStableFunc(slices.Values(terms), func(a, b result.Term) int {
+		return cmp.Compare(math.Abs(b.Value), math.Abs(a.Value))
+	})[:maxRows]
 }
 
 // count writes a number with its noun: "1 run", "10,000 variables".

@@ -1,0 +1,65 @@
+package report
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/pnn2spice/pnn2spice/result"
+)
+
+// solutionTable shows where one run ends.
+type solutionTable struct {
+	Run  run
+	Rows []solutionRow
+}
+
+type solutionRow struct {
+	Name, Start, Circuit, Reference, Solution string
+	Error                                     *float64
+	Probe                                     *result.Probe
+}
+
+func newSolutionTable(res *result.Result, r run) solutionTable {
+	table := solutionTable{Run: r}
+	for _, i := range worstVariables(r, maxRows) {
+		at := func(values []float64) string {
+			if i >= len(values) {
+				return missing
+			}
+			return digits(values[i], 7)
+		}
+		row := solutionRow{Name: res.Variables[i], Start: at(r.Start), Circuit: at(r.Circuit), Reference: at(r.Reference), Solution: at(r.Solution)}
+		if r.VariableErrors != nil {
+			row.Error = &r.VariableErrors[i]
+		}
+		if i < len(res.Probes) {
+			row.Probe = &res.Probes[i]
+		}
+		table.Rows = append(table.Rows, row)
+	}
+	return table
+}
+
+// worstVariables lists all variables in order or, if they are too many, the worst first: by their
+// distance from the solution where the network fails, and otherwise by their waveform error.
+func worstVariables(r run, limit int) []int {
+	order := make([]int, len(r.Start))
+	for i := range order {
+		order[i] = i
+	}
+	if len(order) <= limit {
+		return order
+	}
+	badness := func(i int) float64 {
+		switch {
+		case r.VariableErrors != nil && r.Verdict != result.NotConverged:
+			return r.VariableErrors[i]
+		case r.Solution != nil:
+			return math.Abs(r.Reference[i] - r.Solution[i])
+		}
+		return math.Abs(r.Reference[i] - r.Start[i])
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(badness(b), badness(a)), a-b) })
+	return order[:limit]
+}
