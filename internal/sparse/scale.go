@@ -83,3 +83,8 @@ func (m *Matrix) Finite() *Matrix {
 		return e
 	})
 }
+
+// Abs returns the magnitudes of m's entries.
+func (m *Matrix) Abs() *Matrix {
+	return m.Map(m.Rows, m.Cols, func(e Entry) Entry { return Entry{e.Row, e.Col, math.Abs(e.Value)} })
+}

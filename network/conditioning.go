@@ -1,0 +1,165 @@
+package network
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/pnn2spice/pnn2spice/internal/expr"
+	"github.com/pnn2spice/pnn2spice/internal/sparse"
+	"github.com/pnn2spice/pnn2spice/problem"
+)
+
+// shape is a problem's linearisation, from which auto takes its scalings. It comes from the data
+// and the start alone, never from a solution.
+type shape struct {
+	curvature *sparse.Matrix // ∇F, or a program's Hessian
+	rows      *sparse.Matrix // the Jacobian of a program's constraints
+	force     []float64      // F, or the gradient, at the start
+	slack     []float64      // the constraints at the start
+	reach     []float64      // how far each variable's finite bounds are from the start; 0 if it has none
+}
+
+func shapeOf(p *problem.Problem) shape {
+	var f, rows expr.Vector
+	var set problem.Set
+	if p.VI != nil {
+		f, set = p.VI.F, p.VI.Set
+	} else {
+		f, rows, set = p.Program.Gradient(), slices.Concat(p.Program.Inequalities, p.Program.Equalities), p.Program.Bounds
+	}
+	s := shape{curvature: typicalSlope(p, f), rows: typicalSlope(p, rows), reach: make([]float64, len(f))}
+	if len(rows) > 0 {
+		s.force, s.slack = valueAtStart(p, f), valueAtStart(p, rows)
+	}
+	for i := range set.Lower {
+		for _, bound := range [...]float64{set.Lower[i], set.Upper[i]} {
+			if !math.IsInf(bound, 0) {
+				s.reach[i] = max(s.reach[i], math.Abs(bound-p.Starts[0][i]))
+			}
+		}
+	}
+	return s
+}
+
+func valueAtStart(p *problem.Problem, v expr.Vector) []float64 {
+	values := expr.Compile(v, len(p.Variables), p.Signals()).At(0, p.Starts[0])
+	for i, value := range values {
+		if math.IsNaN(value) || math.IsInf(value, 0) {
+			values[i] = 0
+		}
+	}
+	return values
+}
+
+// typicalSlope is v's Jacobian at the start. A row that vanishes there, as the gradient of a sum
+// of squares does at the origin, is taken a little way off instead.
+func typicalSlope(p *problem.Problem, v expr.Vector) *sparse.Matrix {
+	n, atStart := len(p.Variables), slopeAtStart(p, v)
+	isEmpty := func(row int) bool { cols, _ := atStart.Row(row); return len(cols) == 0 }
+	if _, _, affine := v.Affine(n); affine {
+		return atStart
+	}
+	aside := slices.Clone(p.Starts[0])
+	for i := range aside {
+		aside[i] += 0.5 + 0.1*math.Sin(float64(i))
+	}
+	filler := expr.Compile(v, n, p.Signals()).Jacobian(0, aside).Finite().Map(len(v), n, func(e sparse.Entry) sparse.Entry {
+		if !isEmpty(e.Row) {
+			e.Value = 0
+		}
+		return e
+	})
+	return sparse.Combine(1, atStart, 1, filler)
+}
+
+// gain estimates the fastest rate of the network under t, over lambda. It is also about the
+// largest weight that the circuit needs.
+func (s shape) gain(t tuning) float64 {
+	coupling := s.rows.Scaled(t.rows, t.units).Norm()
+	return max(1, t.alpha*s.curvature.Scaled(t.units, t.units).Norm()+coupling*coupling)
+}
+
+// unitCurvature scales an inequality so that ∇F has norm 1, by one factor or by one for each variable.
+func (s shape) unitCurvature(each bool) tuning {
+	t := tuning{alpha: 1, units: ones(s.curvature.Cols)}
+	if each {
+		magnitudes := s.curvature.Abs()
+		_, t.units = sparse.Equilibrate(sparse.Combine(1, magnitudes, 1, magnitudes.T()))
+	}
+	if norm := s.curvature.Scaled(t.units, t.units).Norm(); norm > 0 {
+		t.alpha = 1 / norm
+	}
+	return t
+}
+
+// balanced equilibrates a program's constraints, and weighs the objective so that the variables
+// and the multipliers should come out equally large.
+func (s shape) balanced() tuning {
+	var t tuning
+	t.rows, t.units = sparse.Equilibrate(s.rows)
+	t.normaliseRows(s.rows)
+	distance := max(floats.Norm(times(s.slack, t.rows), 2), 0)
+	if distance == 0 {
+		for i, reach := range s.reach {
+			distance = math.Hypot(distance, reach/t.units[i])
+		}
+	}
+	t.alpha = 1
+	if force := floats.Norm(times(s.force, t.units), 2); force > 0 {
+		if t.alpha = 1 / force; distance > 0 {
+			t.alpha = distance / force
+		}
+	}
+	if norm := s.curvature.Scaled(t.units, t.units).Norm(); norm > 0 && (t.alpha*norm > 1 || floats.Norm(s.force, 1) == 0) {
+		t.alpha = 1 / norm
+	}
+	return t
+}
+
+// jacobi gives every variable the same stiffness, from the objective's curvature and the
+// constraints together, at the objective's weight in from.
+func (s shape) jacobi(from tuning) tuning {
+	t := tuning{alpha: from.alpha, units: slices.Clone(from.units), rows: slices.Clone(from.rows)}
+	diagonal := s.curvature.DiagonalEntries()
+	for range 4 {
+		stiffness := make([]float64, len(t.units))
+		for e := range s.rows.All() {
+			stiffness[e.Col] += math.Pow(e.Value*t.rows[e.Row], 2)
+		}
+		for i := range stiffness {
+			if stiffness[i] += t.alpha * math.Abs(diagonal[i]); stiffness[i] > 0 {
+				t.units[i] = 1 / math.Sqrt(stiffness[i])
+			}
+		}
+		t.normaliseRows(s.rows)
+	}
+	return t
+}
+
+// normaliseRows gives every constraint the same length, and all together the norm 1.
+func (t *tuning) normaliseRows(rows *sparse.Matrix) {
+	clear(t.rows)
+	for e := range rows.All() {
+		t.rows[e.Row] = math.Hypot(t.rows[e.Row], e.Value*t.units[e.Col])
+	}
+	for k, length := range t.rows {
+		if t.rows[k] = 1; length > 0 {
+			t.rows[k] = 1 / length
+		}
+	}
+	if norm := rows.Scaled(t.rows, t.units).Norm(); norm > 0 {
+		floats.Scale(1/norm, t.rows)
+	}
+}
+
+// stronger multiplies the gain on the objective, and the stiffness of the constraints.
+func (t tuning) stronger(objective, constraints float64) tuning {
+	t.alpha *= objective
+	t.rows = slices.Clone(t.rows)
+	floats.Scale(math.Sqrt(constraints), t.rows)
+	return t
+}
+
+func times(a, b []float64) []float64 { return floats.MulTo(make([]float64, len(a)), a, b) }
