@@ -51,7 +51,7 @@ func (d *design) judgeRawFile(ctx context.Context, options CompareOptions) error
 	var best *run
 	for _, r := range candidates {
 		if r.reference.End < d.horizon && !r.reference.Failed() {
-			if r.reference, err = d.follow(ctx, r, compare.Normal); err != nil {
+			if r.reference, err = r.follow(ctx, d.horizon, compare.Normal); err != nil {
 				return err
 			}
 		}

@@ -71,7 +71,7 @@ func (d *design) settle(ctx context.Context, r *run) (compare.Settling, error) {
 func (d *design) assess(ctx context.Context) error {
 	err := d.eachRun(ctx, func(ctx context.Context, r *run) (err error) {
 		if r.reference == nil {
-			r.reference, err = d.follow(ctx, r, compare.Normal)
+			r.reference, err = r.follow(ctx, d.horizon, compare.Normal)
 			return err
 		}
 		return r.reference.Assess(ctx)
@@ -83,10 +83,10 @@ func (d *design) assess(ctx context.Context) error {
 }
 
 // follow makes a run's assessed reference afresh.
-func (d *design) follow(ctx context.Context, r *run, precision compare.Precision) (*compare.Reference, error) {
+func (r *run) follow(ctx context.Context, horizon float64, precision compare.Precision) (*compare.Reference, error) {
 	reference, err := r.judge.Begin(r.start, precision)
 	if err == nil {
-		err = reference.Advance(ctx, d.horizon)
+		err = reference.Advance(ctx, horizon)
 	}
 	if err == nil {
 		err = reference.Assess(ctx)

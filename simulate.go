@@ -94,7 +94,7 @@ func (d *design) secondOpinion(ctx context.Context, r *run, s simulation) (simul
 	if !r.reference.CouldBeFiner() {
 		return s, nil
 	}
-	finer, err := d.follow(ctx, r, compare.Fine)
+	finer, err := r.follow(ctx, d.horizon, compare.Fine)
 	if err == nil && !finer.Failed() {
 		r.reference, s.comparison = finer, finer.Compare(s.trace)
 	}

@@ -29,7 +29,7 @@ const (
 // A reference gives up after a fixed amount of arithmetic, so that its outcome is the same on
 // every machine. The allowance is some ten seconds, and more for a large network.
 const (
-	baseWork        = 1e10
+	baseWork        = 4e9
 	evaluations     = 5e4
 	maxSteps        = 500_000
 	maxStoredValues = 5e7
@@ -55,6 +55,9 @@ func NewJudge(p *problem.Problem, optimality *problem.Optimality, n *network.Net
 		rates:     expr.Compile(n.Rates, len(n.States), p.Signals()),
 		estimates: expr.Compile(n.Multipliers, len(n.States), p.Signals())}
 }
+
+// StepWork is the arithmetic in one explicit step.
+func (j *Judge) StepWork() float64 { return 6 * float64(j.rates.Cost()+10*len(j.network.States)) }
 
 // Frozen returns a judge for which the inputs keep their values at t = 0.
 func (j *Judge) Frozen() *Judge {

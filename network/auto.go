@@ -1,20 +1,180 @@
 package network
 
 import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
 	"github.com/pnn2spice/pnn2spice/problem"
 )
 
-// Candidates returns networks that auto may choose among, best guess first.
-func Candidates(p *problem.Problem) ([]*Network, error) {
-	name := augmented.name
-	switch {
-	case hasPlainG(p):
-		name = taoFang.name
-	case hasAffineG(p):
-		name = gvi.name
-	case p.VI != nil:
-		name = gpnn.name
+// Trial is what the reference makes of one candidate network.
+type Trial struct {
+	Settled bool
+	Time    float64 // until settled, in units of t
+	Steps   int     // that the integration took: many where the network rings
+}
+
+// Search is how auto learns about its candidates.
+type Search struct {
+	// Try integrates a candidate, giving up at timeLimit unless that is 0. It reports whether
+	// there is work left for further trials.
+	Try func(n *Network, timeLimit float64) (trial Trial, more bool, err error)
+	// Unsolvable is asked before stronger measures are taken for a problem that does not settle.
+	Unsolvable func() bool
+	// Deadline is a time that the network should settle by, or 0.
+	Deadline float64
+	// RealParts keeps gains lower still, as op-amps pay for gain twice: in speed and in accuracy.
+	RealParts bool
+}
+
+// Choose picks a network for p and its gains. No one scaling wins everywhere, so it tries a few
+// sound candidates, then walks from the best one while that helps.
+func Choose(p *problem.Problem, search Search) (*Network, error) {
+	if (p.Network.W != "" || p.Network.WMatrix != nil) && gvi.fits(p) {
+		n, err := Build(p, gvi.name)
+		if err == nil {
+			n.Choice = "gvi, because the file gives its W"
+		}
+		return n, err
 	}
-	n, err := Build(p, name)
-	return []*Network{n}, err
+	c := chooser{Search: search, problem: p, shape: shapeOf(p), more: true}
+	seeds, reserves := c.candidates()
+	for _, seed := range seeds {
+		if c.consider(seed); c.isGoodEnough() {
+			break
+		}
+	}
+	if c.best == nil && c.err == nil && !search.Unsolvable() {
+		for _, reserve := range reserves {
+			if c.more = true; c.best == nil {
+				c.consider(reserve)
+			}
+		}
+	}
+	for improved := c.best != nil; improved && !c.isGoodEnough(); {
+		improved = slices.ContainsFunc(c.neighbours(c.best.candidate), c.consider)
+	}
+	if c.err != nil {
+		return nil, c.err
+	}
+	if c.best == nil {
+		n := seeds[0].build(p)
+		n.Choice = fmt.Sprintf("%s; none of the %d candidates tried settled on the reference", seeds[0].describe(), len(c.tried))
+		return n, nil
+	}
+	n := c.best.network
+	n.Choice = c.explain()
+	n.Warnings = unusedKeys(p.Network, c.best.model)
+	return n, nil
+}
+
+type chooser struct {
+	Search
+	problem *problem.Problem
+	shape   shape
+	tried   []string
+	best    *contender
+	more    bool
+	err     error
+}
+
+type contender struct {
+	candidate
+	network *Network
+	trial   Trial
+	gain    float64
+	cost    float64
+}
+
+// weight turns a settling time into a cost. Any network can be made faster by more gain, which real
+// parts pay back in a slower time scale; so gain counts, and more so beyond what is easily built.
+func (c *chooser) weight(cand candidate, gain float64) float64 {
+	weight := math.Pow(gain, 0.8) * math.Pow(max(1, gain/100), 0.4)
+	if c.RealParts {
+		weight = math.Pow(gain, 1.1) * max(1, gain/30)
+	}
+	if cand.scaling == asGiven && cand.objective == 1 && cand.constraints == 1 {
+		weight /= 2 // the paper's own equation is the easiest to recognise in a deck
+	}
+	return weight * cand.model.bulk() * cmp.Or(c.problem.Network.Lambda, 1)
+}
+
+// lateness is the factor on the cost of a network that misses a deadline it could fairly meet.
+const lateness = 30
+
+func (c *chooser) isLate(time float64) bool {
+	return c.Deadline*cmp.Or(c.problem.Network.Lambda, 1) >= 10 && time > c.Deadline
+}
+
+// consider tries a candidate, and reports whether it is the new best.
+func (c *chooser) consider(cand candidate) bool {
+	if !c.more || c.err != nil || slices.Contains(c.tried, cand.describe()) {
+		return false
+	}
+	c.tried = append(c.tried, cand.describe())
+	next := contender{candidate: cand, gain: c.gain(cand)}
+	weight, timeLimit := c.weight(cand, next.gain), 0.0
+	if c.best != nil {
+		// Nothing settles in less than a few time constants.
+		if timeLimit = c.best.cost / weight; !(timeLimit*next.gain*cmp.Or(c.problem.Network.Lambda, 1) > 5) {
+			return false
+		}
+	}
+	next.network = cand.build(c.problem)
+	if next.trial, c.more, c.err = c.Try(next.network, timeLimit); !next.trial.Settled {
+		return false
+	}
+	if next.cost = next.trial.Time * weight * (1 + float64(next.trial.Steps)/1000); c.isLate(next.trial.Time) {
+		next.cost *= lateness
+	}
+	if c.best != nil && next.cost > 0.9*c.best.cost {
+		return false
+	}
+	c.best = &next
+	return true
+}
+
+// isGoodEnough holds within a small factor of the dozen time constants that any network needs.
+func (c *chooser) isGoodEnough() bool {
+	return c.best != nil && c.best.cost <= 60 && !c.isLate(c.best.trial.Time)
+}
+
+func (c *chooser) neighbours(from candidate) []candidate {
+	moves := [][2]float64{{4, 1}, {0.25, 1}}
+	if len(from.tuning.rows) > 0 {
+		moves = append(moves, [2]float64{4, 4}, [2]float64{0.25, 0.25}, [2]float64{1, 4}, [2]float64{1, 0.25})
+	} else if from.fixed {
+		return nil
+	}
+	var around []candidate
+	for _, move := range moves {
+		around = append(around, from.stronger(move[0], move[1]))
+	}
+	return around
+}
+
+func (c *chooser) explain() string {
+	b := c.best
+	text := fmt.Sprintf("%s; it settles by t = %.3g with a loop gain of about %.3g", b.describe(), b.trial.Time, b.gain)
+	if len(c.tried) > 1 {
+		text += fmt.Sprintf(", the best of %d candidates on the reference", len(c.tried))
+	}
+	return text
+}
+
+// For returns the same network, with the same gains, for another instance of its problem.
+func (n *Network) For(instance *problem.Problem) *Network {
+	index := slices.IndexFunc(models, func(m *model) bool { return m.name == n.Model })
+	other := assemble(instance, models[index], n.tuning).AtSpeed(n.Lambda)
+	other.Choice = n.Choice
+	return other
+}
+
+// AtSpeed returns the network with another lambda.
+func (n *Network) AtSpeed(lambda float64) *Network {
+	other := *n
+	other.Lambda, other.Rates = lambda, n.Rates.Scale(lambda/n.Lambda)
+	return &other
 }

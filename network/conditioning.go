@@ -15,6 +15,8 @@ import (
 // and the start alone, never from a solution.
 type shape struct {
 	curvature *sparse.Matrix // ∇F, or a program's Hessian
+	general   *sparse.Matrix // ∇G, if G is given
+	affine    bool           // F and the constraints are
 	rows      *sparse.Matrix // the Jacobian of a program's constraints
 	force     []float64      // F, or the gradient, at the start
 	slack     []float64      // the constraints at the start
@@ -30,6 +32,10 @@ func shapeOf(p *problem.Problem) shape {
 		f, rows, set = p.Program.Gradient(), slices.Concat(p.Program.Inequalities, p.Program.Equalities), p.Program.Bounds
 	}
 	s := shape{curvature: typicalSlope(p, f), rows: typicalSlope(p, rows), reach: make([]float64, len(f))}
+	_, _, s.affine = slices.Concat(f, rows).Affine(len(f))
+	if p.VI != nil && p.VI.G != nil {
+		s.general = typicalSlope(p, p.VI.G)
+	}
 	if len(rows) > 0 {
 		s.force, s.slack = valueAtStart(p, f), valueAtStart(p, rows)
 	}
@@ -74,14 +80,13 @@ func typicalSlope(p *problem.Problem, v expr.Vector) *sparse.Matrix {
 	return sparse.Combine(1, atStart, 1, filler)
 }
 
-// gain estimates the fastest rate of the network under t, over lambda. It is also about the
-// largest weight that the circuit needs.
+// gain estimates the fastest rate of a one-layer network under t, over lambda.
 func (s shape) gain(t tuning) float64 {
 	coupling := s.rows.Scaled(t.rows, t.units).Norm()
 	return max(1, t.alpha*s.curvature.Scaled(t.units, t.units).Norm()+coupling*coupling)
 }
 
-// unitCurvature scales an inequality so that ∇F has norm 1, by one factor or by one for each variable.
+// unitCurvature scales an inequality so that ∇F has norm 2, by one factor or by one for each variable.
 func (s shape) unitCurvature(each bool) tuning {
 	t := tuning{alpha: 1, units: ones(s.curvature.Cols)}
 	if each {
@@ -89,7 +94,7 @@ func (s shape) unitCurvature(each bool) tuning {
 		_, t.units = sparse.Equilibrate(sparse.Combine(1, magnitudes, 1, magnitudes.T()))
 	}
 	if norm := s.curvature.Scaled(t.units, t.units).Norm(); norm > 0 {
-		t.alpha = 1 / norm
+		t.alpha = 2 / norm
 	}
 	return t
 }
@@ -100,7 +105,7 @@ func (s shape) balanced() tuning {
 	var t tuning
 	t.rows, t.units = sparse.Equilibrate(s.rows)
 	t.normaliseRows(s.rows)
-	distance := max(floats.Norm(times(s.slack, t.rows), 2), 0)
+	distance := floats.Norm(times(s.slack, t.rows), 2)
 	if distance == 0 {
 		for i, reach := range s.reach {
 			distance = math.Hypot(distance, reach/t.units[i])
@@ -152,14 +157,6 @@ func (t *tuning) normaliseRows(rows *sparse.Matrix) {
 	if norm := rows.Scaled(t.rows, t.units).Norm(); norm > 0 {
 		floats.Scale(1/norm, t.rows)
 	}
-}
-
-// stronger multiplies the gain on the objective, and the stiffness of the constraints.
-func (t tuning) stronger(objective, constraints float64) tuning {
-	t.alpha *= objective
-	t.rows = slices.Clone(t.rows)
-	floats.Scale(math.Sqrt(constraints), t.rows)
-	return t
 }
 
 func times(a, b []float64) []float64 { return floats.MulTo(make([]float64, len(a)), a, b) }

@@ -12,24 +12,26 @@ import (
 var gvi = &model{
 	name: "gvi", equation: "dx/dt = λ W (P(Nx + q − F(x)) − Nx − q)", key: "W",
 	needs: "a variational inequality with G(x) = Nx + q", fits: hasAffineG,
-	flow: func(p *problem.Problem, t tuning) flow {
-		return flow{rates: expr.MatVec(t.w, generalGap(p, t), nil)}
-	},
+	flow: generalFlow,
 }
 
 // gpnn is equation (5).
 var gpnn = &model{
 	name: "gpnn", equation: "dx/dt = λ (P(G(x) − F(x)) − G(x))",
 	needs: "a variational inequality", fits: isInequality,
-	flow: func(p *problem.Problem, t tuning) flow { return flow{rates: generalGap(p, t)} },
+	flow: generalFlow,
 }
 
-// generalGap is P(G − αF) − G, which is zero exactly at the solutions.
-func generalGap(p *problem.Problem, t tuning) expr.Vector {
+// generalFlow is W(P(G − αF) − G). Only auto gives gpnn a W.
+func generalFlow(p *problem.Problem, t tuning) flow {
 	vi := inequalityOf(p)
 	g := vi.G
 	if g == nil {
 		g = variables(p)
 	}
-	return vi.Set.Project(g.Minus(vi.F.Scale(t.alpha))).Minus(g)
+	gap := vi.Set.Project(g.Minus(vi.F.Scale(t.alpha))).Minus(g)
+	if t.w != nil {
+		gap = expr.MatVec(t.w, gap, nil)
+	}
+	return flow{rates: gap}
 }
