@@ -27,6 +27,7 @@ type design struct {
 
 	instances   []*instance
 	runs        []*run // every start of the first instance, then of the next
+	innerRuns   []*run // of an interval program, between Q_lower and Q_upper
 	choice      string
 	horizon     float64 // in units of t
 	certificate *result.Certificate
@@ -68,20 +69,22 @@ type simulation struct {
 
 func newDesign(p *problem.Problem, settings Settings) *design {
 	d := &design{problem: p, settings: settings, tolerance: settings.tolerance(p),
-		warnings: slices.Clone(p.Source.Warnings), instances: []*instance{{problem: p}}}
-	if p.Interval != nil {
-		d.instances = []*instance{
-			{label: "Q_lower", problem: p.WithQ(p.Interval.QLower)},
-			{label: "Q_upper", problem: p.WithQ(p.Interval.QUpper)},
-		}
-	}
-	for _, in := range d.instances {
-		in.optimality = problem.NewOptimality(in.problem)
-		for _, start := range p.Starts {
-			d.runs = append(d.runs, &run{instance: in, number: len(d.runs) + 1, start: start})
-		}
+		warnings: slices.Clone(p.Source.Warnings)}
+	if p.Interval == nil {
+		d.addInstance("", p)
+	} else {
+		d.addInstance("Q_lower", p.WithQ(p.Interval.QLower))
+		d.addInstance("Q_upper", p.WithQ(p.Interval.QUpper))
 	}
 	return d
+}
+
+func (d *design) addInstance(label string, p *problem.Problem) {
+	in := &instance{label: label, problem: p, optimality: problem.NewOptimality(p)}
+	d.instances = append(d.instances, in)
+	for _, start := range p.Starts {
+		d.runs = append(d.runs, &run{instance: in, number: len(d.runs) + 1, start: start})
+	}
 }
 
 func (d *design) modelAskedFor() string {

@@ -22,6 +22,7 @@ func Verify(ctx context.Context, p *problem.Problem, settings Settings) (*result
 		(*design).buildCircuit,
 		(*design).simulate,
 		(*design).conclude,
+		(*design).coverInterval,
 		(*design).writeOutput,
 	)
 	return d.result, err
@@ -35,6 +36,7 @@ func Solve(ctx context.Context, p *problem.Problem, settings Settings) (*result.
 		(*design).integrate,
 		(*design).assess,
 		(*design).conclude,
+		(*design).coverInterval,
 		(*design).writeOutput,
 	)
 	return d.result, err
@@ -48,10 +50,17 @@ func process(ctx context.Context, p *problem.Problem, settings Settings, stages 
 	}
 	d := newDesign(p, settings)
 	defer d.closeOutput()
-	for _, next := range stages {
-		if err := next(d, ctx); err != nil {
-			return &design{}, err
-		}
+	if err := d.pass(ctx, stages...); err != nil {
+		return &design{}, err
 	}
 	return d, nil
+}
+
+func (d *design) pass(ctx context.Context, stages ...stage) error {
+	for _, next := range stages {
+		if err := next(d, ctx); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -47,6 +47,7 @@ type Result struct {
 	Parts          Parts     `json:"parts"`
 	Runs           []Run     `json:"runs"`
 
+	Interval    *Interval    `json:"interval,omitempty"`
 	Hardware    *Hardware    `json:"hardware,omitempty"`
 	Diagnosis   *Diagnosis   `json:"diagnosis,omitempty"`
 	Conditions  []Condition  `json:"conditions,omitempty"`

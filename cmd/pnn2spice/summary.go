@@ -85,6 +85,7 @@ func printSummary(res *result.Result) {
 	if res.Verdict != result.Diverged && res.Certificate == nil {
 		fmt.Println()
 		printValues(res)
+		printInterval(res.Interval)
 	}
 }
 
