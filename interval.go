@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pnn2spice/pnn2spice/compare"
 	"github.com/pnn2spice/pnn2spice/internal/corners"
 	"github.com/pnn2spice/pnn2spice/result"
 )
@@ -51,7 +52,11 @@ func (d *design) runInner(ctx context.Context, matrices []corners.Instance) (*de
 	for _, matrix := range matrices {
 		inner.addInstance(matrix.Name, p.WithQ(matrix.Q))
 	}
-	if err := inner.pass(ctx, (*design).chooseNetwork, (*design).integrate, (*design).assess); err != nil {
+	for _, in := range inner.instances {
+		in.network = d.instances[0].network.For(in.problem)
+		in.judge = compare.NewJudge(in.problem, in.optimality, in.network, d.tolerance)
+	}
+	if err := inner.pass(ctx, (*design).integrate, (*design).assess); err != nil {
 		return nil, err
 	}
 	for _, r := range inner.runs {
