@@ -74,6 +74,7 @@ func newApp() *cli.App {
 			solveCommand(),
 			checkCommand(),
 			examplesCommand(),
+			schemaCommand(),
 			doctorCommand(),
 			completionCommand(),
 		},
