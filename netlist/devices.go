@@ -53,9 +53,9 @@ type Multiplier struct {
 // Amplifiers returns the built-in op-amps, the default first.
 func Amplifiers() []Amplifier {
 	return []Amplifier{
-		{Name: "precision", Part: "OPA2192", Gain: 2e6, BandwidthHz: 10e6, SlewVoltsPerSecond: 20e6,
-			DropVolts: 0.1, OutputOhms: 375, OffsetVolts: 5e-6, DriftVoltsPerK: 0.2e-6, BiasAmps: 5e-12,
-			QuiescentAmps: 1e-3, MinSupplyVolts: 2.25, MaxSupplyVolts: 18},
+		{Name: "precision", Part: "ADA4522-2", Gain: 1e7, BandwidthHz: 2.7e6, SlewVoltsPerSecond: 1.8e6,
+			DropVolts: 0.15, OutputOhms: 20, OffsetVolts: 1e-6, DriftVoltsPerK: 4e-9, BiasAmps: 50e-12,
+			QuiescentAmps: 0.83e-3, MinSupplyVolts: 2.25, MaxSupplyVolts: 18},
 		{Name: "general", Part: "TL072", Gain: 2e5, BandwidthHz: 3e6, SlewVoltsPerSecond: 13e6,
 			DropVolts: 1.5, OutputOhms: 200, OffsetVolts: 3e-3, DriftVoltsPerK: 18e-6, BiasAmps: 65e-12,
 			QuiescentAmps: 1.4e-3, MinSupplyVolts: 5, MaxSupplyVolts: 18},

@@ -74,7 +74,7 @@ func planFor(d *blocks.Diagram, s *blocks.Survey, board *Board, options OpAmpOpt
 	}
 	limits := analog.Limits{FullScaleVolts: fullScale, BandwidthHz: board.Amplifier.BandwidthHz,
 		SlewVoltsPerSecond: board.Amplifier.SlewVoltsPerSecond, MultiplierHz: board.Multiplier.BandwidthHz,
-		LoopSeconds: loopOhms * loopFarads}
+		MultiplierOffset: board.Multiplier.OffsetVolts * analog.MultiplierVolts / (fullScale * fullScale), LoopSeconds: loopOhms * loopFarads}
 	seconds := options.SecondsPerUnit
 	if seconds < 0 || math.IsNaN(seconds) || math.IsInf(seconds, 0) {
 		return nil, fmt.Errorf("the time scale must be a positive number of seconds, not %g", seconds)

@@ -11,10 +11,10 @@ import (
 
 // The smallest resistor that a stage is given when it has the choice.
 const (
-	summerOhms     = 20e3  // at a gain of 1 …
-	highGainOhms   = 5e3   // … and at the least
-	integratorOhms = 200e3 // the less current it takes, the less its output jumps as the reset ends
-	ohmsPerLoad    = 1e3   // times the source's fan-out, so that it gives at most 10 mA at 10 V
+	summerOhms     = 20e3 // at a gain of 1 …
+	highGainOhms   = 5e3  // … and at the least
+	integratorOhms = 50e3 // the less current it takes, the less its output jumps as the reset ends
+	ohmsPerLoad    = 1e3  // times the source's fan-out, so that it gives at most 10 mA at 10 V
 )
 
 // maxTeeOhms is the most that a T of three resistors can stand for.

@@ -12,9 +12,10 @@ type planner struct {
 	diagram *blocks.Diagram
 	survey  *blocks.Survey
 	limits  Limits
-	values  []form         // by block
-	known   map[string]int // stages by fingerprint
-	block   int            // the block at hand
+	values  []form          // by block
+	known   map[string]int  // stages by fingerprint
+	ranges  map[int]ranging // by block
+	block   int             // the block at hand
 }
 
 func newPlanner(d *blocks.Diagram, survey *blocks.Survey, limits Limits) *planner {
@@ -42,6 +43,7 @@ func (p *planner) addPorts(rate float64) {
 
 func (p *planner) addBlocks() error {
 	d := p.diagram
+	p.ranges = p.chooseRanges()
 	uses, wholeUses := make([]int, len(d.Blocks)), make([]int, len(d.Blocks))
 	for _, b := range d.Blocks {
 		for _, in := range b.In {
@@ -84,7 +86,7 @@ func (p *planner) lower(b *blocks.Block) (form, error) {
 	case blocks.Limiter:
 		return p.limit(first, b.Lower, b.Upper), nil
 	case blocks.Multiplier:
-		return p.multiply(first, last), nil
+		return p.product(first, last), nil
 	case blocks.Divider:
 		return p.divide(first, last)
 	case blocks.Root:

@@ -27,18 +27,34 @@ func (p *planner) result(factor float64) (low, high float64) {
 	return f.low, f.high
 }
 
-func (p *planner) multiply(a, b form) form {
+// product lowers a multiplier block.
+func (p *planner) product(a, b form) form {
+	r := p.ranges[p.block]
+	if r.ranges <= 1 {
+		return p.multiply(a, b, "")
+	}
+	if r.operand == 1 {
+		a, b = b, a
+	}
+	return p.multiplyInRanges(a, b, r.ranges)
+}
+
+// multiply returns a·b. With a suffix it is only a part of the block at hand.
+func (p *planner) multiply(a, b form, suffix string) form {
 	if len(a.terms) == 0 {
 		return add(b.affine(a.bias, 0))
 	}
 	if len(b.terms) == 0 {
 		return add(a.affine(b.bias, 0))
 	}
-	x, y := p.operand(a, "_x"), p.operand(b, "_y")
+	x, y := p.operand(a, suffix+"_in1"), p.operand(b, suffix+"_in2")
 	s := Stage{Kind: Multiplier, Purpose: "four-quadrant multiplier",
 		Terms: []Term{{min(x.From, y.From), 1}, {max(x.From, y.From), 1}}}
-	s.Low, s.High = p.result(x.Weight * y.Weight)
-	return p.addStage(s, "").affine(x.Weight*y.Weight, 0)
+	if s.Low, s.High = p.result(x.Weight * y.Weight); suffix != "" {
+		most := p.Stages[x.From].Peak() * p.Stages[y.From].Peak()
+		s.Low, s.High = max(min(s.Low, 0), -most), min(max(s.High, 0), most)
+	}
+	return p.addStage(s, suffix).affine(x.Weight*y.Weight, 0)
 }
 
 func (p *planner) divide(numerator, denominator form) (form, error) {

@@ -58,6 +58,7 @@ type Limits struct {
 	BandwidthHz        float64 // the op-amp's gain-bandwidth product
 	SlewVoltsPerSecond float64
 	MultiplierHz       float64
+	MultiplierOffset   float64 // as a share of its full scale
 	LoopSeconds        float64 // the time constant that steadies dividers and square roots
 	// Scales, if not nil, fixes the Scale of the states and inputs.
 	Scales []float64

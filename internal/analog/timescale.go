@@ -11,7 +11,7 @@ const (
 	maxLagError     = 1e-3 // of full scale: how far a state moves while its signals lag
 	maxLoopPhase    = 0.01 // radians of lag, at the network's fastest rate
 	maxSlewShare    = 0.02 // of the slew rate
-	minIntegratorRC = 1e-5 // seconds: 100 kΩ and 100 pF
+	minIntegratorRC = 5e-6 // seconds: 50 kΩ and 100 pF
 	maxIntegratorRC = 10.0 // seconds: 1 MΩ and 10 µF
 )
 
