@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -20,6 +19,8 @@ import (
 // NetlistOptions says which deck Netlist writes.
 type NetlistOptions struct {
 	Run int // which of the result's runs, from 1; by default the first
+	// Subcircuit writes the solver as one subcircuit for a larger design, in place of a deck.
+	Subcircuit bool
 }
 
 // Netlist writes the deck alone, and returns any warnings. It needs no ngspice.
@@ -37,7 +38,11 @@ func Netlist(ctx context.Context, w io.Writer, p *problem.Problem, settings Sett
 	} else if r.sizing.Failed() {
 		d.warnings = append(d.warnings, "the network reaches no solution; `pnn2spice solve` says why")
 	}
-	return d.warnings, templates.WriteDeck(w, d.deck(r, r.circuit, d.analysis(r, r.circuit)))
+	write := templates.WriteDeck
+	if options.Subcircuit {
+		write = templates.WriteSubcircuit
+	}
+	return d.warnings, write(w, d.deck(r, r.circuit, d.analysis(r, r.circuit)))
 }
 
 func (d *design) run(number int) (*run, error) {
@@ -48,12 +53,19 @@ func (d *design) run(number int) (*run, error) {
 }
 
 // buildCircuit lowers each instance's network to blocks, and those to parts.
-func (d *design) buildCircuit(_ context.Context) error {
+func (d *design) buildCircuit(ctx context.Context) (err error) {
+	if err := d.chooseParts(ctx); err != nil {
+		return err
+	}
 	for _, in := range d.instances {
 		in.diagram = blocks.Lower(in.problem, in.network)
 		in.survey = d.surveyOf(in.diagram)
 		if d.settings.Level == result.OpAmp {
-			return errors.New("--level opamp is not built yet")
+			if in.circuit, err = d.buildBoard(in); err != nil {
+				return err
+			}
+			d.warnings = withWarnings(d.warnings, in.circuit.Board.Warnings)
+			continue
 		}
 		in.circuit = netlist.Ideal(in.diagram, in.survey, cmp.Or(d.settings.SecondsPerUnit, idealSecondsPerUnit))
 	}
@@ -87,13 +99,13 @@ func (d *design) analysis(r *run, c *netlist.Circuit) templates.Analysis {
 	}
 	// ngspice takes its first step blind, and with a first-order method.
 	first := min(round.Decade(r.sizing.Onset()*math.Sqrt(min(d.tolerance.Waveform, idealTolerance)/idealTolerance)), end/1000)
-	return templates.Analysis{
+	return d.adaptToBoard(c, templates.Analysis{
 		EndSeconds:        end * c.SecondsPerUnit,
 		FirstStepSeconds:  max(first, end*1e-10) * c.SecondsPerUnit,
 		MaxStepSeconds:    end / pieces * c.SecondsPerUnit,
 		RelativeTolerance: max(round.Digits(1e-6*math.Pow(min(d.tolerance.Waveform, idealTolerance)/idealTolerance, 1.5), 1), tightestTolerance),
 		KLU:               d.ngspice != nil && d.ngspice.KLU,
-	}
+	})
 }
 
 func (d *design) deck(r *run, c *netlist.Circuit, analysis templates.Analysis) templates.Deck {

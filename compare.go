@@ -63,7 +63,7 @@ func (d *design) judgeRawFile(ctx context.Context, options CompareOptions) error
 	if len(d.runs) > 1 {
 		d.warnings = append(d.warnings, fmt.Sprintf("the verdict covers run %d alone (%s)", best.number, d.title(best)))
 	}
-	d.runs = []*run{best}
+	d.runs, best.activity = []*run{best}, readActivity(options.RawFile, best.circuit)
 	if !best.comparison.Follows {
 		best.simulation, err = d.secondOpinion(ctx, best, best.simulation)
 	}

@@ -40,6 +40,7 @@ func (d *design) conclude(_ context.Context) error {
 		res.Verdict, res.Reason = d.certificate.Verdict, d.certificate.Detail
 	}
 	d.checkConditions(res)
+	d.describeBoard(res)
 	d.result = res
 	return nil
 }

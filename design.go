@@ -33,6 +33,9 @@ type design struct {
 	certificate *result.Certificate
 	certified   bool // a certificate has been looked for
 
+	board     board
+	diagnosis *result.Diagnosis
+
 	ngspice *sim.Ngspice
 	output  *outdir.Stage
 	result  *result.Result
@@ -65,6 +68,9 @@ type simulation struct {
 	deck, log  []byte
 	trace      *compare.Trace
 	comparison compare.Comparison
+	// Only an op-amp circuit has these.
+	activity     *activity
+	idealVerdict result.Verdict
 }
 
 func newDesign(p *problem.Problem, settings Settings) *design {

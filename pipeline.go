@@ -21,6 +21,7 @@ func Verify(ctx context.Context, p *problem.Problem, settings Settings) (*result
 		(*design).assess,
 		(*design).buildCircuit,
 		(*design).simulate,
+		(*design).diagnose,
 		(*design).conclude,
 		(*design).coverInterval,
 		(*design).writeOutput,

@@ -24,9 +24,10 @@ const (
 // Settings holds the choices that the command line's flags make. The zero value is the default.
 type Settings struct {
 	Level          result.Level
-	Network        string  // a model's name, in place of the file's
-	Horizon        float64 // in units of t, in place of the file's
-	SecondsPerUnit float64 // circuit time for one unit of t
+	Network        string       // a model's name, in place of the file's
+	Horizon        float64      // in units of t, in place of the file's
+	SecondsPerUnit float64      // circuit time for one unit of t
+	Parts          PartSettings // of the op-amp level
 
 	Ngspice string        // the simulator's path; by default it is looked for on PATH
 	Timeout time.Duration // for each run of ngspice; by default ten minutes
@@ -90,5 +91,5 @@ func (d *design) options() []result.Option {
 	if circuit := d.instances[0].circuit; circuit != nil {
 		options = append(options, result.Option{Flag: "--time-scale", Value: exact(circuit.SecondsPerUnit)})
 	}
-	return options
+	return append(options, d.boardOptions()...)
 }

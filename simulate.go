@@ -34,7 +34,11 @@ func (d *design) simulate(ctx context.Context) error {
 			r.deck, err = render(d.deck(r, r.circuit, d.analysis(r, r.circuit)))
 			return err
 		}
-		r.simulation, err = d.simulateIdeal(ctx, r, r.circuit)
+		if r.circuit.Board != nil {
+			r.simulation, err = d.simulateBoard(ctx, r)
+		} else {
+			r.simulation, err = d.simulateIdeal(ctx, r, r.circuit)
+		}
 		return d.explainFailure(r, err)
 	})
 }
@@ -107,10 +111,12 @@ func (d *design) runDeck(ctx context.Context, r *run, deck templates.Deck) (s si
 		return s, err
 	}
 	probes, nodes := probes(deck.Circuit)
+	nodes = append(nodes, monitors(deck.Circuit)...)
 	outcome, err := d.ngspice.Run(ctx, sim.Job{Deck: s.deck, EndSeconds: deck.Analysis.EndSeconds, Nodes: nodes, Timeout: d.settings.Timeout})
 	if s.log = outcome.Log; err != nil {
 		return s, err
 	}
+	s.activity = measureActivity(deck.Circuit, outcome.Waveform)
 	s.trace = compare.NewTrace(outcome.Waveform, probes, deck.Circuit.SecondsPerUnit)
 	s.comparison = r.reference.Compare(s.trace)
 	return s, nil

@@ -49,7 +49,10 @@ func newAssembler(c *Circuit, d *blocks.Diagram, plan *analog.Plan, series eseri
 }
 
 func (a *assembler) assemble() error {
-	stages := a.plan.Stages
+	stages, board := a.plan.Stages, a.circuit.Board
+	for i := range a.diagram.States {
+		board.Signals = append(board.Signals, a.signal(i))
+	}
 	order := make([]int, len(stages))
 	for i := range order {
 		order[i] = i
@@ -69,7 +72,9 @@ func (a *assembler) assemble() error {
 				return err
 			}
 		}
-		a.signal(i)
+		if s.Kind != analog.Integrator {
+			board.Signals = append(board.Signals, a.signal(i))
+		}
 	}
 	a.addReferences()
 	return nil
@@ -79,17 +84,19 @@ func (a *assembler) add(kind PartKind, name string, value float64, nodes ...stri
 	a.circuit.Parts = append(a.circuit.Parts, Part{Kind: kind, Name: name, Block: a.block, Nodes: nodes, Value: value})
 }
 
-func (a *assembler) signal(i int) {
+func (a *assembler) signal(i int) Signal {
 	s, board := &a.plan.Stages[i], a.circuit.Board
 	limit := board.SupplyVolts - board.Amplifier.DropVolts
 	if s.Kind == analog.Rectifier || s.Kind == analog.Root {
 		limit -= diodeVolts
 	}
-	if a.multiplied[i] {
-		limit = min(limit, board.SupplyVolts-board.Multiplier.DropVolts)
+	multiplierLimit := board.SupplyVolts - board.Multiplier.DropVolts
+	multiplierLimited := s.Kind == analog.Multiplier || a.multiplied[i] && multiplierLimit < limit
+	if multiplierLimited {
+		limit = multiplierLimit
 	}
-	board.Signals = append(board.Signals, Signal{Block: a.block, Node: s.Node, Purpose: s.Purpose,
-		VoltsPerUnit: s.Scale, PeakVolts: s.Peak() * math.Abs(s.Scale), LimitVolts: limit})
+	return Signal{Block: a.diagram.Blocks[s.Block].Name, Node: s.Node, Purpose: s.Purpose, VoltsPerUnit: s.Scale,
+		PeakVolts: s.Peak() * math.Abs(s.Scale), LimitVolts: limit, MultiplierLimited: multiplierLimited}
 }
 
 // multiplier puts x·y/10 V on out, with the given sign: its differential input makes either free.

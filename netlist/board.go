@@ -38,7 +38,8 @@ type Board struct {
 	ResetSeconds float64
 	// SuggestedSecondsPerUnit is the automatic time scale, whether or not the circuit uses it.
 	SuggestedSecondsPerUnit float64
-	Signals                 []Signal
+	// Signals lists the stages in the order of their blocks, but with the states first.
+	Signals []Signal
 	// Drives holds what a test bench applies to each of Circuit.Inputs, joined by straight lines.
 	Drives   [][]DrivePoint
 	Warnings []string // each names a block
@@ -51,6 +52,8 @@ type Signal struct {
 	VoltsPerUnit float64
 	PeakVolts    float64 // expected
 	LimitVolts   float64 // where it, or a multiplier that it feeds, saturates
+	// MultiplierLimited says that LimitVolts is a multiplier's range, not an op-amp's swing.
+	MultiplierLimited bool
 }
 
 // DrivePoint is one corner of an input's waveform.

@@ -24,10 +24,12 @@ type OpAmpOptions struct {
 	Like *Circuit
 }
 
+// DefaultSupplyVolts is the default of each rail.
+const DefaultSupplyVolts = 15
+
 const (
-	defaultSupplyVolts = 15
-	roomCelsius        = 27 // SPICE's default, at which the models have their typical figures
-	diodeVolts         = 0.75
+	roomCelsius = 27 // SPICE's default, at which the models have their typical figures
+	diodeVolts  = 0.75
 	// usableShare is how much of the parts' swing a signal may use. The rest is headroom.
 	usableShare = 0.84
 )
@@ -36,10 +38,13 @@ const (
 // the scales and nothing else. The start resistors are set to the origin: see WithStart.
 func OpAmp(d *blocks.Diagram, s *blocks.Survey, options OpAmpOptions) (*Circuit, error) {
 	board := &Board{Amplifier: options.Amplifier, Multiplier: defaultMultiplier, Celsius: roomCelsius,
-		SupplyVolts: cmp.Or(options.SupplyVolts, defaultSupplyVolts),
+		SupplyVolts: cmp.Or(options.SupplyVolts, DefaultSupplyVolts),
 		Resistors:   ResistorSeries(strings.ToLower(string(cmp.Or(options.Resistors, E96))))}
 	if board.Amplifier.Name == "" {
 		board.Amplifier = Amplifiers()[0]
+	}
+	if board.Amplifier.Vendor.Library != "" && board.SupplyVolts < lowSupplyVolts {
+		board.Amplifier.DropVolts = railToRailDropVolts
 	}
 	series, err := board.Resistors.values()
 	if err != nil {
@@ -50,9 +55,9 @@ func OpAmp(d *blocks.Diagram, s *blocks.Survey, options OpAmpOptions) (*Circuit,
 		return nil, err
 	}
 	c := &Circuit{Level: result.OpAmp, Title: d.Title, Model: d.Model, Equation: d.Equation,
-		SecondsPerUnit: plan.SecondsPerUnit, Variables: d.Variables, Board: board}
+		SecondsPerUnit: plan.SecondsPerUnit, Variables: d.Variables, Board: board, FullScaleVolts: plan.FullScaleVolts}
 	for i := range d.States + d.Inputs {
-		port := Port{Label: d.Blocks[i].Label, Probe: result.Probe{Node: plan.Stages[i].Node, VoltsPerUnit: plan.Stages[i].Scale}}
+		port := Port{Signal: d.Blocks[i].Signal, Label: d.Blocks[i].Label, Probe: result.Probe{Node: plan.Stages[i].Node, VoltsPerUnit: plan.Stages[i].Scale}}
 		if i < d.States {
 			c.States = append(c.States, port)
 			continue

@@ -14,6 +14,7 @@ type Parts struct {
 // Hardware describes an op-amp circuit at work.
 type Hardware struct {
 	OpAmp       string     `json:"opamp"`
+	OpAmpPart   string     `json:"opamp_part"` // the real part that it resembles
 	Resistors   string     `json:"resistors"`
 	SupplyVolts float64    `json:"supply_v"` // each rail
 	PowerWatts  *float64   `json:"power_w"`  // drawn from both rails; the worst run's mean

@@ -42,6 +42,10 @@ var deckFunctions = template.FuncMap{
 
 // WriteDeck writes a deck that ngspice runs unaided.
 func WriteDeck(w io.Writer, deck Deck) error {
+	if deck.Circuit.Board != nil {
+		deck.Circuit = deck.Circuit.WithStart(deck.Start)
+		return deckTemplates().ExecuteTemplate(w, "opamp", opAmpDeck{frame{deck}})
+	}
 	return deckTemplates().ExecuteTemplate(w, "ideal", idealDeck{frame{deck}})
 }
 

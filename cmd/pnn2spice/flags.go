@@ -27,6 +27,7 @@ func sharedFlags(own ...cli.Flag) []cli.Flag {
 		&cli.StringFlag{Name: "network", Usage: "`MODEL`, in place of the file's: auto, " + strings.Join(network.Models(), ", ")},
 		&cli.StringFlag{Name: "horizon", Usage: "end the run at `T`, in units of t (default: the file's, or until settled)"},
 		&cli.StringFlag{Name: "time-scale", Usage: "circuit `SECONDS` per unit of t, such as 20us (default: 1ms; automatic for op-amps)"},
+	}, partFlags(), []cli.Flag{
 		&cli.BoolFlag{Name: "relax", Usage: "treat integer variables as continuous", DisableDefaultText: true},
 		&cli.IntFlag{Name: "jobs", Aliases: []string{"j"}, Usage: "run `N` simulations at once", DefaultText: "one for each processor"},
 		&cli.StringFlag{Name: "timeout", Usage: "stop a run of ngspice after `D`, such as 30s (default: 10m)"},
@@ -55,6 +56,9 @@ func settingsFrom(c *cli.Context) (s pnn2spice.Settings, err error) {
 		return s, err
 	}
 	if s.SecondsPerUnit, err = positiveFlag(c, "time-scale", "s"); err != nil {
+		return s, err
+	}
+	if s.Parts, err = partsFrom(c); err != nil {
 		return s, err
 	}
 	s.Timeout, err = timeoutFlag(c)

@@ -15,14 +15,15 @@ func netlistCommand() *cli.Command {
 		Name: "netlist", ArgsUsage: "PROBLEM", Usage: "write the deck alone",
 		Description: example("Needs no ngspice. One circuit serves all starts; the deck holds one of them.",
 			"pnn2spice netlist example:gao-2 -o gao-2.cir"),
-		Flags: sharedFlags(outputFileFlag(), &cli.IntFlag{Name: "run", Usage: "write the deck of run `N`", Value: 1}),
+		Flags: sharedFlags(outputFileFlag(), &cli.IntFlag{Name: "run", Usage: "write the deck of run `N`", Value: 1},
+			&cli.BoolFlag{Name: "subckt", Usage: "write the solver as one subcircuit for a larger design", DisableDefaultText: true}),
 		Action: func(c *cli.Context) error {
 			p, settings, err := problemAndSettings(c, 1)
 			if err != nil {
 				return err
 			}
 			var deck bytes.Buffer
-			warnings, err := pnn2spice.Netlist(c.Context, &deck, p, settings, pnn2spice.NetlistOptions{Run: c.Int("run")})
+			warnings, err := pnn2spice.Netlist(c.Context, &deck, p, settings, pnn2spice.NetlistOptions{Run: c.Int("run"), Subcircuit: c.Bool("subckt")})
 			if err != nil {
 				return err
 			}

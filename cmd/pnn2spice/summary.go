@@ -79,6 +79,7 @@ func printSummary(res *result.Result) {
 	if res.Certificate == nil {
 		facts.row("convergence", outlook(res.Conditions))
 	}
+	hardwareRows(facts, res)
 	facts.flush()
 	fmt.Println()
 	printRuns(res)

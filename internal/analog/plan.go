@@ -49,6 +49,7 @@ type Stage struct {
 type Plan struct {
 	Stages         []Stage
 	SecondsPerUnit float64
+	FullScaleVolts float64
 	Warnings       []string
 }
 
@@ -73,6 +74,7 @@ func New(d *blocks.Diagram, survey *blocks.Survey, limits Limits) (*Plan, error)
 	}
 	rate := fastestRate(d, survey)
 	p := newPlanner(d, survey, limits)
+	p.FullScaleVolts = limits.FullScaleVolts
 	p.addPorts(rate)
 	if err := p.addBlocks(); err != nil {
 		return nil, err

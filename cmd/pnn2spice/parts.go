@@ -1,0 +1,58 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"github.com/pnn2spice/pnn2spice"
+	"github.com/pnn2spice/pnn2spice/internal/quantity"
+	"github.com/pnn2spice/pnn2spice/netlist"
+	"github.com/pnn2spice/pnn2spice/result"
+)
+
+// partFlags returns the shared flags that choose the parts of the op-amp level.
+func partFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.StringFlag{Name: "opamp", Usage: "the op-amp: precision (default), general, fast, or a vendor's model as `FILE[:SUBCKT]`"},
+		&cli.StringFlag{Name: "opamp-pins", Usage: "the `ORDER` of a vendor model's pins (default: by their names, or in+,in-,v+,v-,out)"},
+		&cli.StringFlag{Name: "supply", Usage: "`VOLTS` on each rail (default: 15)"},
+		&cli.StringFlag{Name: "resistors", Usage: "resistor `SERIES`: exact, e24, e96 (default) or e192"},
+	}
+}
+
+func partsFrom(c *cli.Context) (parts pnn2spice.PartSettings, err error) {
+	parts = pnn2spice.PartSettings{OpAmp: c.String("opamp"), OpAmpPins: c.String("opamp-pins"),
+		Resistors: netlist.ResistorSeries(strings.ToLower(c.String("resistors")))}
+	if !slices.Contains([]netlist.ResistorSeries{"", netlist.Exact, netlist.E24, netlist.E96, netlist.E192}, parts.Resistors) {
+		return parts, fmt.Errorf("--resistors %q: want exact, e24, e96 or e192", c.String("resistors"))
+	}
+	parts.SupplyVolts, err = positiveFlag(c, "supply", "V")
+	return parts, err
+}
+
+// hardwareRows adds an op-amp circuit's facts to a summary.
+func hardwareRows(facts table, res *result.Result) {
+	h, n := res.Hardware, res.Parts
+	if h == nil {
+		return
+	}
+	facts.row("parts", fmt.Sprintf("%d op-amps (%s), %d resistors (%s), %d capacitors, %d diodes, %d multipliers",
+		n.OpAmps, h.OpAmp, n.Resistors, h.Resistors, n.Capacitors, n.Diodes, n.Multipliers))
+	if h.PowerWatts != nil && len(h.Headroom) > 0 {
+		least := h.Headroom[0]
+		for _, row := range h.Headroom {
+			if row.HeadroomVolts < least.HeadroomVolts {
+				least = row
+			}
+		}
+		facts.row("supply", fmt.Sprintf("±%g V, %s; least headroom %.2f V, at %s", h.SupplyVolts,
+			quantity.Format(*h.PowerWatts, "W"), least.HeadroomVolts, least.Node))
+	}
+	if d := res.Diagnosis; d != nil {
+		facts.row("cause", d.Cause+": "+d.Detail)
+		facts.row("try", d.Advice)
+	}
+}

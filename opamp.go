@@ -1,0 +1,158 @@
+package pnn2spice
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/pnn2spice/pnn2spice/internal/round"
+	"github.com/pnn2spice/pnn2spice/netlist"
+	"github.com/pnn2spice/pnn2spice/result"
+	"github.com/pnn2spice/pnn2spice/sim"
+	"github.com/pnn2spice/pnn2spice/templates"
+)
+
+// PartSettings chooses the parts of the op-amp level. The zero value is the default.
+type PartSettings struct {
+	OpAmp       string // precision, general, fast, or a vendor's model as FILE or FILE:SUBCKT
+	OpAmpPins   string // the order of a vendor's pins, such as "in+,in-,out,v+,v-"
+	SupplyVolts float64
+	Resistors   netlist.ResistorSeries
+}
+
+// board is what the design knows of its parts.
+type board struct {
+	options netlist.OpAmpOptions
+	trial   *trial // of a vendor's model; nil without one, or without ngspice
+}
+
+// chooseParts reads the op-amp's model and, if ngspice is at hand, tries it alone first.
+func (d *design) chooseParts(ctx context.Context) error {
+	parts := d.settings.Parts
+	if d.settings.Level != result.OpAmp {
+		if parts != (PartSettings{}) {
+			d.warnings = append(d.warnings, "--opamp, --supply and --resistors have no effect without --level opamp")
+		}
+		return nil
+	}
+	amplifier, warnings, err := netlist.LoadAmplifier(parts.OpAmp, parts.OpAmpPins)
+	if err != nil {
+		return err
+	}
+	d.warnings = withWarnings(d.warnings, warnings)
+	d.board.options = netlist.OpAmpOptions{Amplifier: amplifier, SupplyVolts: cmp.Or(parts.SupplyVolts, netlist.DefaultSupplyVolts),
+		Resistors: parts.Resistors, SecondsPerUnit: d.settings.SecondsPerUnit}
+	if amplifier.Vendor.Library != "" && d.ngspice != nil {
+		d.board.trial, err = d.tryVendorModel(ctx)
+	}
+	return err
+}
+
+// buildBoard lowers an instance to op-amps, with the probes and the time scale of the first.
+func (d *design) buildBoard(in *instance) (*netlist.Circuit, error) {
+	options := d.board.options
+	if first := d.instances[0]; in != first {
+		options.Like = first.circuit
+	}
+	c, err := netlist.OpAmp(in.diagram, in.survey, options)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", d.problem.Source.File, err)
+	}
+	return c, nil
+}
+
+// withWarnings adds to a list the first few of some warnings, unless it has them.
+func withWarnings(list, warnings []string) []string {
+	const most = 5
+	if len(warnings) > most {
+		warnings = append(warnings[:most:most], fmt.Sprintf("… and %d more like these", len(warnings)-most))
+	}
+	for _, warning := range warnings {
+		if !slices.Contains(list, warning) {
+			list = append(list, warning)
+		}
+	}
+	return list
+}
+
+// adaptToBoard changes an analysis to suit op-amps. ngspice's own error is then about 5e-4, or 1e-4
+// where the parts or the tolerance would let that show.
+func (d *design) adaptToBoard(c *netlist.Circuit, a templates.Analysis) templates.Analysis {
+	if c.Board == nil {
+		return a
+	}
+	a.RelativeTolerance = 1e-5
+	if c.Board.Resistors == netlist.Exact || d.tolerance.Waveform < opAmpTolerance {
+		a.RelativeTolerance = 1e-6
+	}
+	a.MaxStepSeconds = min(a.MaxStepSeconds, a.EndSeconds/200)
+	return a
+}
+
+// simulateBoard runs the op-amp circuit, and the ideal one to tell the parts' error from the rest.
+func (d *design) simulateBoard(ctx context.Context, r *run) (simulation, error) {
+	ideal, err := d.simulateIdeal(ctx, r, netlist.Ideal(r.diagram, r.survey, idealSecondsPerUnit))
+	if _, failed := errors.AsType[*sim.Error](err); err != nil && !failed {
+		return simulation{}, err
+	}
+	s, err := d.runBoard(ctx, r, r.circuit)
+	if err == nil && ideal.trace != nil {
+		s.idealVerdict = ideal.comparison.Verdict
+		s.comparison.IdealError, s.comparison.PartsError = ideal.comparison.WaveformError, partsError(r.reference, s.trace, ideal.trace)
+	}
+	return s, err
+}
+
+// runBoard simulates an op-amp circuit. Before it calls a mismatch it rules out ngspice's step control.
+func (d *design) runBoard(ctx context.Context, r *run, c *netlist.Circuit) (simulation, error) {
+	analysis := d.analysis(r, c)
+	s, err := d.runPersistently(ctx, r, c, analysis)
+	if err != nil || s.comparison.Verdict != result.Mismatch {
+		return s, err
+	}
+	analysis.RelativeTolerance = round.Digits(analysis.RelativeTolerance/30, 1)
+	analysis.MaxStepSeconds /= 4
+	closer, err := d.runDeck(ctx, r, d.deck(r, c, analysis))
+	if _, failed := errors.AsType[*sim.Error](err); failed {
+		return s, nil
+	}
+	return closer, err
+}
+
+// runPersistently tries other ways of stepping when ngspice stalls at a diode's corner.
+func (d *design) runPersistently(ctx context.Context, r *run, c *netlist.Circuit, analysis templates.Analysis) (s simulation, err error) {
+	for _, change := range []func(){
+		func() {},
+		func() { analysis.MaxStepSeconds /= 10 }, // ngspice's least step is tied to its greatest
+		func() { analysis.Gear, analysis.KLU = true, false },
+		func() { analysis.RelativeTolerance = math.Min(100*analysis.RelativeTolerance, 1e-3) },
+	} {
+		change()
+		s, err = d.runDeck(ctx, r, d.deck(r, c, analysis))
+		if failure, ok := errors.AsType[*sim.Error](err); !ok || failure.Cause != sim.TimestepTooSmall {
+			break
+		}
+	}
+	return s, err
+}
+
+// boardOptions lists the part settings in force.
+func (d *design) boardOptions() []result.Option {
+	c := d.instances[0].circuit
+	if c == nil || c.Board == nil {
+		return nil
+	}
+	options := []result.Option{
+		{Flag: "--opamp", Value: cmp.Or(d.settings.Parts.OpAmp, c.Board.Amplifier.Name)},
+		{Flag: "--supply", Value: strconv.FormatFloat(c.Board.SupplyVolts, 'g', -1, 64)},
+		{Flag: "--resistors", Value: string(c.Board.Resistors)},
+	}
+	if pins := d.settings.Parts.OpAmpPins; pins != "" {
+		options = append(options, result.Option{Flag: "--opamp-pins", Value: pins})
+	}
+	return options
+}
