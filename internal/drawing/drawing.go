@@ -7,6 +7,9 @@ import (
 	"fmt"
 	"html/template"
 	"slices"
+	"strconv"
+	"strings"
+	"unicode"
 
 	"github.com/pnn2spice/pnn2spice/blocks"
 )
@@ -30,7 +33,7 @@ type Architecture struct {
 type Group struct {
 	Layer       int
 	Kind        blocks.Kind
-	Name        string // the first and last of its blocks
+	Name        string // its first block, and its last if none between is missing
 	Blocks      int
 	Connections int
 
@@ -82,6 +85,18 @@ func layersOf(d *blocks.Diagram) []int {
 	for i := range d.States {
 		layers[i] = last
 	}
+	// A constant has no source to follow, so it stands just before its first use.
+	firstUse := slices.Repeat([]int{last}, len(layers))
+	for i := range d.Blocks {
+		for _, in := range d.Blocks[i].In {
+			firstUse[in.From] = min(firstUse[in.From], layers[i])
+		}
+	}
+	for i := d.States + d.Inputs; i < len(d.Blocks); i++ {
+		if len(d.Blocks[i].In) == 0 {
+			layers[i] = firstUse[i] - 1
+		}
+	}
 	return layers
 }
 
@@ -117,11 +132,22 @@ func newGrouping(d *blocks.Diagram, layers []int) *grouping {
 		}
 	}
 	for id := range g.groups {
-		if group := &g.groups[id]; group.Blocks > 1 {
-			group.Name += "…" + d.Blocks[group.members[group.Blocks-1]].Name
+		group := &g.groups[id]
+		switch last := d.Blocks[group.members[group.Blocks-1]].Name; {
+		case group.Blocks == 1:
+		case serial(last)-serial(group.Name) == group.Blocks-1:
+			group.Name += "…" + last
+		default:
+			group.Name += " etc."
 		}
 	}
 	return g
+}
+
+// serial returns the number that ends a block's name.
+func serial(name string) int {
+	number, _ := strconv.Atoi(strings.TrimLeftFunc(name, unicode.IsLetter))
+	return number
 }
 
 // link is all the connections from one group to another.
@@ -149,6 +175,8 @@ func (g *grouping) schematic() *schematic {
 		symbol := symbol{kind: group.Kind, name: group.Name, glyph: "f", lower: first.lower, upper: first.upper}
 		if group.Blocks > 1 {
 			symbol.remark = fmt.Sprintf("%d blocks", group.Blocks)
+		} else if group.Connections == 0 {
+			symbol.bias = first.bias
 		}
 		for _, l := range g.links(id) {
 			symbol.inputs = append(symbol.inputs, input{from: l.from})

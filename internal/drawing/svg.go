@@ -11,13 +11,16 @@ import (
 // Sizes, in the drawing's pixels.
 const (
 	rowPitch   = 14
-	trackPitch = 8
-	letter     = 6.6 // the width of a digit, with a little to spare
+	trackPitch = 9
+	letter     = 7 // the width of a digit, with a little to spare
 	// A drawing beyond these would be shrunk too far to read.
 	maxWidth, maxHeight = 1750, 1500
 )
 
 func textWidth(text string) float64 { return letter * float64(utf8.RuneCountInString(text)) }
+
+// nameWidth allows for bold type in the widest font that a browser is likely to fall back on.
+func nameWidth(name string) float64 { return 1.35 * textWidth(name) }
 
 // canvas collects the parts of a drawing, with wires beneath everything else.
 type canvas struct {
@@ -53,13 +56,13 @@ type span struct{ left, body, right float64 }
 func columnSpan(column []*node, left float64) span {
 	weights, body, overhang := 0.0, 0.0, 0.0
 	for _, n := range column {
-		body = max(body, textWidth(n.caption)+6)
+		body = max(body, nameWidth(n.caption)+6)
 		for _, p := range n.pins {
 			weights = max(weights, textWidth(p.label)+10)
 		}
 		if s := n.symbol; s != nil {
 			body = max(body, s.width())
-			overhang = max(overhang, (max(1.1*textWidth(s.name), textWidth(s.remark))-s.width())/2)
+			overhang = max(overhang, (max(nameWidth(s.name), textWidth(s.remark))-s.width())/2)
 		}
 	}
 	s := span{left: left, body: left + max(weights, overhang)}
@@ -81,7 +84,7 @@ func (s *schematic) draw(class string) (template.HTML, float64) {
 		}
 		if i < len(l.columns)-1 {
 			nets, tracks := l.route(i)
-			next := columnSpan(l.columns[i+1], at.right+float64(tracks*trackPitch)+8)
+			next := columnSpan(l.columns[i+1], at.right+float64(tracks*trackPitch)+14)
 			for _, w := range nets {
 				c.net(w, at.right, next.left)
 			}
@@ -131,7 +134,7 @@ func (c *canvas) node(n *node, at span) {
 	y := c.y(n.row)
 	if n.symbol == nil {
 		c.wire(n, "M%.5g %gH%.5g", at.left, y, at.right)
-		c.text("name", at.body+textWidth(n.caption)/2+2, y-4, n.caption)
+		c.text("name", at.body+nameWidth(n.caption)/2+2, y-4, n.caption)
 		return
 	}
 	for _, p := range n.pins {
