@@ -25,24 +25,33 @@ type NetlistOptions struct {
 
 // Netlist writes the deck alone, and returns any warnings. It needs no ngspice.
 func Netlist(ctx context.Context, w io.Writer, p *problem.Problem, settings Settings, options NetlistOptions) (warnings []string, err error) {
-	d, err := process(ctx, p, settings, (*design).chooseNetwork, (*design).integrate, (*design).buildCircuit)
+	d, r, err := compile(ctx, p, settings, options.Run)
 	if err != nil {
 		return nil, err
-	}
-	r, err := d.run(cmp.Or(options.Run, 1))
-	if err != nil {
-		return nil, err
-	}
-	if d.certificate != nil {
-		d.warnings = append(d.warnings, fmt.Sprintf("the problem is %s, so the circuit will not settle", d.certificate.Verdict))
-	} else if r.sizing.Failed() {
-		d.warnings = append(d.warnings, "the network reaches no solution; `pnn2spice solve` says why")
 	}
 	write := templates.WriteDeck
 	if options.Subcircuit {
 		write = templates.WriteSubcircuit
 	}
 	return d.warnings, write(w, d.deck(r, r.circuit, d.analysis(r, r.circuit)))
+}
+
+// compile builds the circuit without simulating it, and picks one run, by default the first.
+func compile(ctx context.Context, p *problem.Problem, settings Settings, number int) (*design, *run, error) {
+	d, err := process(ctx, p, settings, (*design).chooseNetwork, (*design).integrate, (*design).buildCircuit)
+	if err != nil {
+		return nil, nil, err
+	}
+	r, err := d.run(cmp.Or(number, 1))
+	if err != nil {
+		return nil, nil, err
+	}
+	if d.certificate != nil {
+		d.warnings = append(d.warnings, fmt.Sprintf("the problem is %s, so the circuit will not settle", d.certificate.Verdict))
+	} else if r.sizing.Failed() {
+		d.warnings = append(d.warnings, "the network reaches no solution; `pnn2spice solve` says why")
+	}
+	return d, r, nil
 }
 
 func (d *design) run(number int) (*run, error) {

@@ -4,24 +4,13 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
+	"github.com/pnn2spice/pnn2spice/internal/element"
 	"github.com/pnn2spice/pnn2spice/netlist"
 )
 
 type opAmpDeck struct{ frame }
-
-// spelling is how a kind of part is written: the start of its name, and its model if it has one.
-var spelling = map[netlist.PartKind]struct{ prefix, model string }{
-	netlist.Resistor:             {"R", ""},
-	netlist.Capacitor:            {"C", ""},
-	netlist.Diode:                {"D", "diode"},
-	netlist.OperationalAmplifier: {"XA", "opamp"},
-	netlist.AnalogMultiplier:     {"XM", "multiplier"},
-	netlist.ResetSwitch:          {"XS", "changeover"},
-	netlist.VoltageReference:     {"XV", "reference"},
-}
 
 // Instances writes the parts under a heading for each block, and a comment for each stage.
 func (d opAmpDeck) Instances() string {
@@ -46,11 +35,11 @@ func (d opAmpDeck) Instances() string {
 }
 
 func appendBoardPart(line []byte, part *netlist.Part) []byte {
-	how := spelling[part.Kind]
-	line = appendWords(line, how.prefix, part.Name, " ", strings.Join(part.Nodes, " "), " ", how.model)
+	model := element.Model(part)
+	line = appendWords(line, element.Name(part), " ", strings.Join(part.Nodes, " "), " ", model)
 	switch {
-	case how.model == "":
-		return appendWithPrefix(line, part.Value)
+	case model == "":
+		return append(line, element.Value(part.Value)...)
 	case part.Kind == netlist.VoltageReference:
 		return appendNumber(append(line, " volts="...), part.Value)
 	case part.Deviation == nil:
@@ -62,16 +51,6 @@ func appendBoardPart(line []byte, part *netlist.Part) []byte {
 		return appendWords(line, " dgain=", number(d.Gain))
 	}
 	return appendWords(line, " dib=", number(d.BiasAmps))
-}
-
-// appendWithPrefix writes a value as a designer would: 49.9k, 1Meg, 22n.
-func appendWithPrefix(line []byte, v float64) []byte {
-	prefixes := []string{"p", "n", "u", "m", "", "k", "Meg"}
-	k := int(math.Floor(math.Log10(v*(1+1e-10))/3)) + 4
-	if !(v > 0) || k < 0 || k >= len(prefixes) {
-		return appendNumber(line, v)
-	}
-	return append(strconv.AppendFloat(line, v/math.Pow10(3*(k-4)), 'g', 10, 64), prefixes[k]...)
 }
 
 // Sources drives the input ports from independent sources.

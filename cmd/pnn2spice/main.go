@@ -73,6 +73,7 @@ func newApp() *cli.App {
 			compareCommand(),
 			solveCommand(),
 			checkCommand(),
+			exportCommand(),
 			examplesCommand(),
 			schemaCommand(),
 			doctorCommand(),
