@@ -110,10 +110,13 @@ func (c Chart) Draw(caption string) Figure {
 	p := gonum.New()
 	p.BackgroundColor = nil
 	p.Add(painter{c.Series, x, y})
+	for i := range y.ticks {
+		y.ticks[i].Label += "  " // room for a wider font than the one measured
+	}
 	x.apply(&p.X)
 	y.apply(&p.Y)
 	canvas := vgsvg.New(width, height)
-	p.Draw(draw.Crop(draw.New(canvas), 2, -4, 2, -3))
+	p.Draw(draw.Crop(draw.New(canvas), 2, -6, 2, -3))
 
 	var svg strings.Builder
 	_, _ = canvas.WriteTo(&svg) // a Builder cannot fail

@@ -17,6 +17,7 @@ import (
 
 	"github.com/pnn2spice/pnn2spice/internal/plot"
 	"github.com/pnn2spice/pnn2spice/internal/quantity"
+	"github.com/pnn2spice/pnn2spice/internal/slurm"
 	"github.com/pnn2spice/pnn2spice/result"
 	"github.com/pnn2spice/pnn2spice/templates"
 )
@@ -66,7 +67,7 @@ var functions = template.FuncMap{
 	"clip":      clip,
 	"sentence":  sentence,
 	"tone":      tone,
-	"command":   commandLine,
+	"quote":     quote,
 	"ngspice": func(version string) string {
 		return "ngspice " + strings.TrimLeft(strings.TrimPrefix(version, "ngspice"), " -")
 	},
@@ -171,13 +172,10 @@ func tone(outcome any) string {
 
 var plainWord = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[\w@%+=:,./-]+$`) })
 
-// commandLine quotes the words that a POSIX shell would otherwise interpret.
-func commandLine(words []string) string {
-	quoted := make([]string, len(words))
-	for i, word := range words {
-		if quoted[i] = word; !plainWord().MatchString(word) {
-			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
-		}
+// quote protects a word that a POSIX shell would otherwise interpret.
+func quote(word string) string {
+	if plainWord().MatchString(word) {
+		return word
 	}
-	return strings.Join(quoted, " ")
+	return slurm.Quote(word)
 }

@@ -49,6 +49,7 @@ type page struct {
 	Worst        worst
 	Errors       errorBudget
 	KindInWords  string
+	Tracking     bool // the solution moves with the inputs
 	Constraints  int
 	Source       string
 	SourceIsCut  bool
@@ -77,9 +78,9 @@ func Write(w io.Writer, v Verification) error {
 	for i := range runs {
 		runs[i] = run{res.Runs[i], v.Runs[i]}
 	}
-	plotted := worstRuns(runs, maxRunsPlotted)
+	plotted, tracking := worstRuns(runs, maxRunsPlotted), len(v.Problem.Inputs) > 0
 	p := page{Result: res, Worst: worstOf(res), KindInWords: kindsInWords[v.Problem.Kind], Equations: strings.Split(res.Equation, "; "),
-		RunList: worstRuns(runs, maxRunsListed), Waveforms: waveformFigures(res, plotted), Convergence: convergenceFigures(res, plotted)}
+		RunList: worstRuns(runs, maxRunsListed), Waveforms: waveformFigures(res, plotted), Convergence: convergenceFigures(res, plotted, tracking), Tracking: tracking}
 	p.Errors = newErrorBudget(res, p.Worst)
 	p.Source, p.SourceIsCut = excerpt(v.Problem.Source.Text)
 	if program := v.Problem.Program; program != nil {

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/pnn2spice/pnn2spice/result"
 )
 
@@ -22,6 +24,13 @@ type solutionRow struct {
 
 func newSolutionTable(res *result.Result, r run) solutionTable {
 	table := solutionTable{Run: r}
+	// Polishing leaves round-off where the solution is zero.
+	solution, roundOff := slices.Clone(r.Solution), 1e-15*floats.Norm(r.Solution, 1)
+	for i, v := range solution {
+		if math.Abs(v) < roundOff {
+			solution[i] = 0
+		}
+	}
 	for _, i := range worstVariables(r, maxRows) {
 		at := func(values []float64) string {
 			if i >= len(values) {
@@ -29,7 +38,7 @@ func newSolutionTable(res *result.Result, r run) solutionTable {
 			}
 			return digits(values[i], 7)
 		}
-		row := solutionRow{Name: res.Variables[i], Start: at(r.Start), Circuit: at(r.Circuit), Reference: at(r.Reference), Solution: at(r.Solution)}
+		row := solutionRow{Name: res.Variables[i], Start: at(r.Start), Circuit: at(r.Circuit), Reference: at(r.Reference), Solution: at(solution)}
 		if r.VariableErrors != nil {
 			row.Error = &r.VariableErrors[i]
 		}

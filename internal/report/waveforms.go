@@ -93,7 +93,7 @@ func waveformFigures(res *result.Result, runs []run) []plot.Figure {
 }
 
 // convergenceFigures draws the circuit's difference from the reference, and the residual.
-func convergenceFigures(res *result.Result, runs []run) []plot.Figure {
+func convergenceFigures(res *result.Result, runs []run, tracking bool) []plot.Figure {
 	difference := plot.Chart{Title: "Difference against the tolerance", X: timeAxis(res), Half: true,
 		Y: plot.Axis{Label: "|circuit − reference| / peak (ratio)", Log: true}}
 	residual := plot.Chart{Title: "Residual", X: timeAxis(res), Y: plot.Axis{Label: "scaled residual (ratio)", Log: true}}
@@ -108,7 +108,7 @@ func convergenceFigures(res *result.Result, runs []run) []plot.Figure {
 			values[i] = max(r.Trajectory.Residual(t), noise)
 		}
 		residual.Series = append(residual.Series, curve(r.Title(), plot.Line, k, times, values))
-		if r.Trace != nil && r.Residual != nil {
+		if r.Trace != nil && r.Residual != nil && !tracking {
 			residual.Series = append(residual.Series, plot.Series{Style: plot.Rings, Colour: plot.Colour(k),
 				X: times[len(times)-1:], Y: []float64{max(*r.Residual, noise)}})
 		}
@@ -117,11 +117,13 @@ func convergenceFigures(res *result.Result, runs []run) []plot.Figure {
 	if difference.Series == nil {
 		return []plot.Figure{residual.Draw(caption)}
 	}
-	residual.Half = true
+	if residual.Half = true; !tracking {
+		caption += " A ring marks the circuit's end point."
+	}
 	difference.Series = append(difference.Series, plot.Level("tolerance", res.Tolerance.Waveform))
 	return []plot.Figure{
 		difference.Draw("The largest difference in any variable, at each of ngspice's time points, over the reference's peak."),
-		residual.Draw(caption + " A ring marks the circuit's end point."),
+		residual.Draw(caption),
 	}
 }
 
