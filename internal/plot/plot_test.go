@@ -53,3 +53,38 @@ func TestHistogram(t *testing.T) {
 		t.Errorf("got %+v", s)
 	}
 }
+
+// enclosed adds up the areas of a series' polygons.
+func enclosed(s Series) float64 {
+	total, first := 0.0, 0
+	for k := range s.X {
+		if math.IsNaN(s.X[k]) {
+			first = k + 1
+			continue
+		}
+		next := k + 1
+		if math.IsNaN(s.X[next]) {
+			next = first
+		}
+		total += (s.X[k]*s.Y[next] - s.X[next]*s.Y[k]) / 2
+	}
+	return total
+}
+
+func TestRegion(t *testing.T) {
+	view := Axis{Min: -1.37, Max: 2.1}
+	triangle, _ := Region(view, view, 0, func(x, y float64) []float64 { return []float64{-x, -y, x + 2*y - 2} })
+	disc, _ := Region(view, view, 0, func(x, y float64) []float64 { return []float64{math.Hypot(x, y) - 1} })
+	if math.Abs(enclosed(triangle)-1) > 1e-12 || math.Abs(enclosed(disc)-math.Pi) > 0.005 {
+		t.Errorf("the areas are %g and %g, want 1 and π", enclosed(triangle), enclosed(disc))
+	}
+	area, ray := Region(view, view, 1, func(x, y float64) []float64 { return []float64{0.5 - x, x - y} })
+	if area.X != nil || ray.X == nil {
+		t.Fatal("an equality must leave an edge and no area")
+	}
+	for k, x := range ray.X {
+		if x < 0.5-1e-12 || math.Abs(x-ray.Y[k]) > 1e-12 {
+			t.Errorf("(%g, %g) is off the ray", x, ray.Y[k])
+		}
+	}
+}

@@ -24,6 +24,9 @@ func worstOf(res *result.Result) worst {
 		keep(&w.Ideal, r.IdealError)
 		keep(&w.Parts, r.PartsError)
 	}
+	if res.Verdict == result.NotConverged || res.Verdict == result.Diverged {
+		w.Settling = nil // a run that was cut short only seems to settle at its last value
+	}
 	return w
 }
 
