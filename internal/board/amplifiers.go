@@ -34,8 +34,8 @@ func quadPackage(value string) amplifierPackage {
 		units: []unitPins{{3, 2, 1}, {5, 6, 7}, {10, 9, 8}, {12, 13, 14}}, positive: 4, negative: 11}
 }
 
-// quads names the quad version of each dual that has one.
-var quads = map[string]string{"OPA2192": "OPA4192", "TL072": "TL074"}
+// quads names the quad version of each built-in dual, if it has one.
+var quads = map[string]string{"ADA4522-2": "ADA4522-4", "TL072": "TL074", "OPA2828": ""}
 
 // addAmplifiers fills packages in the circuit's order, which keeps a block's op-amps together,
 // and leaves at most one unit spare.
@@ -48,7 +48,7 @@ func (b *Board) addAmplifiers(parts []netlist.Part, amplifier netlist.Amplifier)
 	}
 	for len(parts) > 0 {
 		housing := dualPackage(dual)
-		if quad, exists := quads[dual]; exists && len(parts) > len(housing.units) {
+		if quad := quads[dual]; quad != "" && len(parts) > len(housing.units) {
 			housing = quadPackage(quad)
 		}
 		used := min(len(parts), len(housing.units))
