@@ -40,6 +40,9 @@ func Parse(text string) (*Value, error) {
 	if strings.Count(text, ",")+strings.Count(text, "\n")+strings.Count(text, "[") > limit.InlineValues {
 		return nil, tooManyValues(0)
 	}
+	if strings.Count(text, "+")+strings.Count(text, "-")+strings.Count(text, "*")+strings.Count(text, "/") > limit.Entries {
+		return nil, textfile.Errorf(0, "the file holds more than the limit of %d operators", limit.Entries)
+	}
 	if commentedJSON.MatchString(text) && strings.Contains(text, "//") {
 		text = lineComment.ReplaceAllString(text, "")
 	}

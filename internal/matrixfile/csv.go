@@ -30,7 +30,10 @@ func parseCSV(text string, options Options, b *builder) (File, error) {
 	if separator == ',' && options.Vector {
 		switch decimalColumn(text, options.Semicolon) {
 		case certainly:
-			separator = oneColumn
+			separator, file.Warnings = oneColumn, []string{"the commas are read as decimal commas in one column"}
+			if options.Semicolon {
+				file.Note, file.Warnings = file.Warnings[0], nil
+			}
 		case possibly:
 			file.Note = "commas separate the cells; if they are decimal commas, write points or end each line with a semicolon"
 		}

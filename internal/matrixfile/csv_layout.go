@@ -7,7 +7,10 @@ import (
 	"strings"
 )
 
-const maxHeading = 100
+const (
+	maxHeading   = 100
+	mostWarnings = 3
+)
 
 // splitHeading separates the titles and column names at the top from the rows of numbers.
 func splitHeading(records []record) (heading, rows []record) {
@@ -101,7 +104,7 @@ func (t *table) describe(file *File) {
 		if t.first > 0 {
 			file.RowNames = append(file.RowNames, r.cells[t.first-1])
 		}
-		if len(top.cells) == 1 && i > 0 && r.line > t.rows[i-1].line+1 && file.Warnings == nil {
+		if len(top.cells) == 1 && i > 0 && r.line > t.rows[i-1].line+1 && len(file.Warnings) < mostWarnings {
 			warn("line %d has no number and is passed over; write 0 if that is meant", r.line-1)
 		}
 	}
