@@ -51,10 +51,11 @@ func (m *mps) readQuadratic(fields []string) error {
 		err = m.fault("expected two columns and a number, found %s", joined(fields))
 	}
 	for ; err == nil && len(rest) > 0; rest = rest[2:] {
-		entry, numeric := sparse.Entry{Row: first}, false
-		if entry.Value, numeric = textfile.Number(rest[1]); !numeric || math.IsInf(entry.Value, 0) {
+		value, numeric := textfile.Number(rest[1])
+		if !numeric || math.IsInf(value, 0) {
 			return m.notNumber(rest[1])
 		}
+		entry := sparse.Entry{Row: first, Value: value}
 		entry.Col, err = m.knownColumn(rest[0])
 		section.entries, section.lines = append(section.entries, entry), append(section.lines, m.line)
 		m.terms++

@@ -24,7 +24,7 @@ func (m *mps) readRow(fields []string) error {
 	if kind == "N" && len(fields) == 6 {
 		return unsupported(m.line, "several objectives")
 	}
-	if len(fields) != 2 || len(kind) != 1 || !strings.Contains("NLGE", kind) {
+	if len(fields) != 2 || !slices.Contains([]string{"N", "L", "G", "E"}, kind) {
 		return m.fault("expected a row's type (N, L, G or E) and name, found %s", joined(fields))
 	}
 	name := fields[1]
