@@ -47,7 +47,7 @@ func TestEveryWayOfSavingMeansTheSame(t *testing.T) {
 		for _, text := range []string{
 			smallLCP, "\ufeff" + strings.ReplaceAll(smallLCP, "\n", "\r\n"), "---\n" + smallLCP + "---\n",
 			"```yaml\n" + smallLCP + "```\n", "// note\n" + `{"kind": "lcp", "M": [[2, 1], [0, 3]], "q": [-1, 0.5]}`,
-			"Kind: LCP\nM:\n\u00a0\u00a0– [2, 1]\n\u00a0\u00a0– [0, 3]\nq:\u00a0[−1, 1/2]\nNetwork:\nStart: null\n",
+			"Kind: “LCP”\nM:\n\u00a0\u00a0– [2, 1]\n\u00a0\u00a0– [0, 3]\nq:\u00a0[−1, 1/2]\nNetwork:\nStart: null\n",
 			"kind: lcp\nM: [[2, &one 1], [0, '3']]\nq: [-1, .5]\nhorizon: *one\n",
 			`{"$schema": "s.json", "name": "\ud83d\ude00\/", "kind":"lcp","M":[[2,1],[0,3]],"q":[-1,"1/2"]}`,
 			"{\n\t\"kind\": \"lcp\",\n\t\"M\": [[2, 1], [0, 3]],\n\t\"q\": [-1, 5E-1,],\n}\n",

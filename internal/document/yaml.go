@@ -66,6 +66,17 @@ func plainIndentation(text string) string {
 	return pastedStart.ReplaceAllStringFunc(text, textfile.Plain)
 }
 
+// withoutCurlyQuotes drops the quotes that a word processor has put round a value.
+func withoutCurlyQuotes(text string) string {
+	for _, quotes := range [][2]string{{"“", "”"}, {"‘", "’"}} {
+		inner, opened := strings.CutPrefix(text, quotes[0])
+		if inner, closed := strings.CutSuffix(inner, quotes[1]); opened && closed && !strings.Contains(inner, quotes[1]) {
+			return inner
+		}
+	}
+	return text
+}
+
 var yamlErrorPattern = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?`)
 
 func yamlFault(text string, err error) error {
@@ -86,7 +97,7 @@ func yamlFault(text string, err error) error {
 		}
 	}
 	if strings.Contains(cause, "mapping values are not allowed") {
-		cause += " (check the indentation, and put text that holds a colon in quotes)"
+		cause += " (check the indentation, put a space after each key's colon, and put text that holds a colon in quotes)"
 	}
 	return textfile.Errorf(line, "this is not valid YAML: %s", cause)
 }
@@ -111,7 +122,7 @@ type converter struct {
 }
 
 func (c *converter) convert(node *yaml.Node, inFlow bool, depth int) (Value, error) {
-	value := Value{Line: node.Line, Text: node.Value, Bare: inFlow && node.Style == 0, block: node.Style == yaml.LiteralStyle}
+	value := Value{Line: node.Line, Text: withoutCurlyQuotes(node.Value), Bare: inFlow && node.Style == 0, block: node.Style == yaml.LiteralStyle}
 	switch {
 	case depth > maxNesting:
 		return value, tooDeep(node.Line)
