@@ -26,8 +26,8 @@ type design struct {
 	warnings  []string
 
 	instances   []*instance
-	runs        []*run // every start of the first instance, then of the next
-	innerRuns   []*run // of an interval program, between Q_lower and Q_upper
+	runs        []*run  // every start of the first instance, then of the next
+	inner       *design // an interval program between Q_lower and Q_upper
 	choice      string
 	horizon     float64 // in units of t
 	certificate *result.Certificate

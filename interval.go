@@ -1,6 +1,7 @@
 package pnn2spice
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -28,7 +29,7 @@ func (d *design) coverInterval(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		d.innerRuns = inner.runs
+		d.inner, res.Diagnosis = inner, cmp.Or(res.Diagnosis, inner.diagnosis)
 		for _, r := range inner.runs {
 			if err := d.recordInner(inner, r); err != nil {
 				return err
@@ -65,7 +66,7 @@ func (d *design) runInner(ctx context.Context, matrices []corners.Instance) (*de
 	if d.ngspice == nil {
 		return inner, nil
 	}
-	return inner, inner.pass(ctx, (*design).buildCircuit, (*design).simulate)
+	return inner, inner.pass(ctx, (*design).buildCircuit, (*design).simulate, (*design).diagnose)
 }
 
 func (d *design) recordInner(inner *design, r *run) (err error) {

@@ -22,6 +22,7 @@ type PartSettings struct {
 	OpAmpPins   string // the order of a vendor's pins, such as "in+,in-,out,v+,v-"
 	SupplyVolts float64
 	Resistors   netlist.ResistorSeries
+	Celsius     *float64 // by default 27
 }
 
 // board is what the design knows of its parts.
@@ -35,7 +36,7 @@ func (d *design) chooseParts(ctx context.Context) error {
 	parts := d.settings.Parts
 	if d.settings.Level != result.OpAmp {
 		if parts != (PartSettings{}) {
-			d.warnings = append(d.warnings, "--opamp, --supply and --resistors have no effect without --level opamp")
+			d.warnings = append(d.warnings, "--opamp, --supply, --resistors and --temperature have no effect without --level opamp")
 		}
 		return nil
 	}
@@ -60,10 +61,14 @@ func (d *design) buildBoard(in *instance) (*netlist.Circuit, error) {
 	}
 	c, err := netlist.OpAmp(in.diagram, in.survey, options)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", d.problem.Source.File, err)
+		return nil, unbuildable{fmt.Errorf("%s: %w", d.problem.Source.File, err)}
 	}
+	c.Board.Celsius = *cmp.Or(d.settings.Parts.Celsius, &c.Board.Celsius)
 	return c, nil
 }
+
+// unbuildable is the error for a circuit that the parts cannot make.
+type unbuildable struct{ error }
 
 // withWarnings adds to a list the first few of some warnings, unless it has them.
 func withWarnings(list, warnings []string) []string {
@@ -109,11 +114,16 @@ func (d *design) simulateBoard(ctx context.Context, r *run) (simulation, error) 
 
 // runBoard simulates an op-amp circuit. Before it calls a mismatch it rules out ngspice's step control.
 func (d *design) runBoard(ctx context.Context, r *run, c *netlist.Circuit) (simulation, error) {
-	analysis := d.analysis(r, c)
-	s, err := d.runPersistently(ctx, r, c, analysis)
+	s, err := d.runPersistently(ctx, r, c, d.analysis(r, c))
 	if err != nil || s.comparison.Verdict != result.Mismatch {
 		return s, err
 	}
+	return d.lookCloser(ctx, r, c, s)
+}
+
+// lookCloser repeats a simulation with finer steps, and keeps the first if ngspice cannot take them.
+func (d *design) lookCloser(ctx context.Context, r *run, c *netlist.Circuit, s simulation) (simulation, error) {
+	analysis := d.analysis(r, c)
 	analysis.RelativeTolerance = round.Digits(analysis.RelativeTolerance/30, 1)
 	analysis.MaxStepSeconds /= 4
 	closer, err := d.runDeck(ctx, r, d.deck(r, c, analysis))
@@ -150,6 +160,9 @@ func (d *design) boardOptions() []result.Option {
 		{Flag: "--opamp", Value: cmp.Or(d.settings.Parts.OpAmp, c.Board.Amplifier.Name)},
 		{Flag: "--supply", Value: strconv.FormatFloat(c.Board.SupplyVolts, 'g', -1, 64)},
 		{Flag: "--resistors", Value: string(c.Board.Resistors)},
+	}
+	if celsius := d.settings.Parts.Celsius; celsius != nil {
+		options = append(options, result.Option{Flag: "--temperature", Value: strconv.FormatFloat(*celsius, 'g', -1, 64)})
 	}
 	if pins := d.settings.Parts.OpAmpPins; pins != "" {
 		options = append(options, result.Option{Flag: "--opamp-pins", Value: pins})

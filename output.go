@@ -15,7 +15,7 @@ import (
 const resultFile = "result.json"
 
 // outdated matches the files that an earlier result may have left.
-var outdated = regexp.MustCompile(`^(failed-)?run-\d+\.(cir|log|csv)$`)
+var outdated = regexp.MustCompile(`^(failed-|trial-\d+-)?run-\d+\.(cir|log|csv)$`)
 
 // openOutput comes first, so that an unwritable folder is found before the work is done.
 func (d *design) openOutput(_ context.Context) (err error) {

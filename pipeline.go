@@ -13,7 +13,13 @@ type stage func(*design, context.Context) error
 // Verify compiles p into a circuit, simulates it from every start, and compares the waveforms
 // with the reference.
 func Verify(ctx context.Context, p *problem.Problem, settings Settings) (*result.Result, error) {
-	d, err := process(ctx, p, settings,
+	d, err := process(ctx, p, settings, append(verification(), (*design).writeOutput)...)
+	return d.result, err
+}
+
+// verification lists the stages from a problem to its verdict.
+func verification() []stage {
+	return []stage{
 		(*design).openOutput,
 		(*design).findNgspice,
 		(*design).chooseNetwork,
@@ -24,9 +30,7 @@ func Verify(ctx context.Context, p *problem.Problem, settings Settings) (*result
 		(*design).diagnose,
 		(*design).conclude,
 		(*design).coverInterval,
-		(*design).writeOutput,
-	)
-	return d.result, err
+	}
 }
 
 // Solve integrates the reference alone. It needs no ngspice, and its verdict is on the network only.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pnn2spice/pnn2spice/problem"
 	"github.com/pnn2spice/pnn2spice/result"
+	"github.com/pnn2spice/pnn2spice/sim"
 )
 
 const (
@@ -19,6 +20,7 @@ const (
 	idealTolerance      = 1e-4
 	opAmpTolerance      = 1e-2
 	shortest, longest   = 1e-15, 1e15 // of a horizon or a time scale
+	coldest, hottest    = -100, 200   // °C
 )
 
 // Settings holds the choices that the command line's flags make. The zero value is the default.
@@ -36,7 +38,8 @@ type Settings struct {
 	Out     string   // the folder to write to; by default nothing is written
 	Command []string // recorded in the result as what reproduces it
 
-	slots chan struct{} // shared by everything that one call sets going
+	simulator *sim.Ngspice  // found already; nil if not
+	slots     chan struct{} // shared by everything that one call sets going
 }
 
 // resolved checks the settings and fills in their defaults.
@@ -49,6 +52,8 @@ func (s Settings) resolved() (Settings, error) {
 		return s, fmt.Errorf("--horizon %g: want a time from %g to %g", s.Horizon, shortest, longest)
 	case !inRange(s.SecondsPerUnit):
 		return s, fmt.Errorf("--time-scale %g: want from %g to %g seconds", s.SecondsPerUnit, shortest, longest)
+	case s.Parts.Celsius != nil && !(*s.Parts.Celsius >= coldest && *s.Parts.Celsius <= hottest):
+		return s, fmt.Errorf("--temperature %g: want from %d to %d °C", *s.Parts.Celsius, coldest, hottest)
 	case s.Jobs < 0:
 		return s, fmt.Errorf("--jobs %d: want at least 1", s.Jobs)
 	case s.Timeout < 0:

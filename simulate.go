@@ -23,7 +23,9 @@ const (
 )
 
 func (d *design) findNgspice(ctx context.Context) (err error) {
-	d.ngspice, err = sim.Find(ctx, d.settings.Ngspice)
+	if d.ngspice = d.settings.simulator; d.ngspice == nil {
+		d.ngspice, err = sim.Find(ctx, d.settings.Ngspice)
+	}
 	return err
 }
 

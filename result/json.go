@@ -7,10 +7,12 @@ import (
 )
 
 // Write writes the result as result.json holds it.
-func (r *Result) Write(w io.Writer) error {
+func (r *Result) Write(w io.Writer) error { return writeJSON(w, r) }
+
+func writeJSON[T Result | Sweep](w io.Writer, value *T) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
-	return encoder.Encode(r)
+	return encoder.Encode(value)
 }
 
 // Read reads a result that this or any earlier release wrote.

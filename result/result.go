@@ -54,6 +54,11 @@ type Result struct {
 	Certificate *Certificate `json:"certificate,omitempty"`
 	Warnings    []string     `json:"warnings,omitempty"`
 	Provenance  Provenance   `json:"provenance"`
+
+	// Only montecarlo sets these.
+	Yield      *float64    `json:"yield,omitempty"` // from 0 to 1
+	MonteCarlo *MonteCarlo `json:"montecarlo,omitempty"`
+	Trials     []Trial     `json:"trials,omitzero"` // in order
 }
 
 // Tolerance holds the largest errors that pass.

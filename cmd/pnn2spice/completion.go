@@ -10,6 +10,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/pnn2spice/pnn2spice/examples"
+	"github.com/pnn2spice/pnn2spice/internal/sweep"
 	"github.com/pnn2spice/pnn2spice/netlist"
 	"github.com/pnn2spice/pnn2spice/network"
 )
@@ -108,6 +109,12 @@ func flagValues(flag cli.DocGenerationFlag) (values []string) {
 		return append(values, filesToo)
 	case "resistors":
 		values = []string{"exact", "e24", "e96", "e192"}
+	case "param":
+		values = sweep.Names()
+	case "distribution":
+		values = []string{"uniform", "normal"}
+	case "runner":
+		values = []string{"local", "slurm"}
 	case "format":
 		values = []string{"kicad", "bom"}
 	}

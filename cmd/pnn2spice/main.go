@@ -74,6 +74,8 @@ func newApp() *cli.App {
 			solveCommand(),
 			checkCommand(),
 			exportCommand(),
+			monteCarloCommand(),
+			sweepCommand(),
 			examplesCommand(),
 			schemaCommand(),
 			doctorCommand(),

@@ -20,6 +20,7 @@ func partFlags() []cli.Flag {
 		&cli.StringFlag{Name: "opamp-pins", Usage: "the `ORDER` of a vendor model's pins (default: by their names, or in+,in-,v+,v-,out)"},
 		&cli.StringFlag{Name: "supply", Usage: "`VOLTS` on each rail (default: 15)"},
 		&cli.StringFlag{Name: "resistors", Usage: "resistor `SERIES`: exact, e24, e96 (default) or e192"},
+		&cli.StringFlag{Name: "temperature", Usage: "the parts' temperature in `CELSIUS` (default: 27)"},
 	}
 }
 
@@ -28,6 +29,12 @@ func partsFrom(c *cli.Context) (parts pnn2spice.PartSettings, err error) {
 		Resistors: netlist.ResistorSeries(strings.ToLower(c.String("resistors")))}
 	if !slices.Contains([]netlist.ResistorSeries{"", netlist.Exact, netlist.E24, netlist.E96, netlist.E192}, parts.Resistors) {
 		return parts, fmt.Errorf("--resistors %q: want exact, e24, e96 or e192", c.String("resistors"))
+	}
+	if c.IsSet("temperature") {
+		celsius, err := quantity.Parse(c.String("temperature"), "°C")
+		if parts.Celsius = &celsius; err != nil {
+			return parts, fmt.Errorf("--temperature: %w", err)
+		}
 	}
 	parts.SupplyVolts, err = positiveFlag(c, "supply", "V")
 	return parts, err

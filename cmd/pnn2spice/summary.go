@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -20,19 +21,25 @@ const maxRunsShown, maxVariablesShown = 8, 10
 
 // show prints a result, or passes its error on.
 func show(c *cli.Context, res *result.Result, err error) error {
-	if err != nil {
+	if res == nil {
 		return err
 	}
 	if c.Bool("json") {
-		err = res.Write(os.Stdout)
+		err = errors.Join(err, res.Write(os.Stdout))
 	} else {
 		printSummary(res)
-		if out := c.String("out"); out != "" {
-			fmt.Printf("\nreport: %s\n", filepath.Join(out, "report.html"))
-		}
+		printYield(res)
 	}
-	printWarnings(res.Warnings)
-	if err == nil && res.Verdict != result.Pass {
+	return finish(c, res.Verdict, res.Warnings, err)
+}
+
+// finish follows a printed result with where its report is, and gives the command's outcome.
+func finish(c *cli.Context, verdict result.Verdict, warnings []string, err error) error {
+	if out := c.String("out"); out != "" && !c.Bool("json") {
+		fmt.Printf("\nreport: %s\n", filepath.Join(out, "report.html"))
+	}
+	printWarnings(warnings)
+	if err == nil && verdict != result.Pass {
 		return errNotPassed
 	}
 	return err

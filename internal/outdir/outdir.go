@@ -26,6 +26,7 @@ func Open(dir string) (*Stage, error) {
 	if err != nil {
 		return nil, unwritable(dir, err)
 	}
+	_ = os.Remove(staging) // until there is a file for it, so that a killed run leaves nothing
 	return &Stage{dir, staging}, nil
 }
 
@@ -38,11 +39,13 @@ func unwritable(dir string, err error) error {
 
 // Write stages one file.
 func (s *Stage) Write(name string, write func(io.Writer) error) error {
+	_ = os.Mkdir(s.staging, 0o700) // if this fails, so does the write, which says why
 	return atomicfile.Write(filepath.Join(s.staging, name), write)
 }
 
 // WriteBytes is Write for content that is already in memory.
 func (s *Stage) WriteBytes(name string, content []byte) error {
+	_ = os.Mkdir(s.staging, 0o700)
 	return atomicfile.WriteBytes(filepath.Join(s.staging, name), content)
 }
 
