@@ -24,8 +24,9 @@ func nameWidth(name string) float64 { return 1.35 * textWidth(name) }
 
 // canvas collects the parts of a drawing, with wires beneath everything else.
 type canvas struct {
-	wires, rest strings.Builder
-	top         int
+	wires, feedback strings.Builder // each becomes one path, so that no seams show
+	rest            strings.Builder
+	top             int
 }
 
 func (c *canvas) y(row int) float64 { return float64(row-c.top+1) * rowPitch }
@@ -47,7 +48,11 @@ func hue(n *node) string {
 
 // wire draws a stretch of the signal that source carries.
 func (c *canvas) wire(source *node, format string, args ...any) {
-	fmt.Fprintf(&c.wires, `<path class="wire%s" d="%s"/>`, hue(source), fmt.Sprintf(format, args...))
+	path := &c.wires
+	if hue(source) != "" {
+		path = &c.feedback
+	}
+	fmt.Fprintf(path, format, args...)
 }
 
 // span is where a column lies: weights from left, bodies from body, and its outputs leave at right.
@@ -101,8 +106,9 @@ func (s *schematic) draw(class string) (template.HTML, float64) {
 		return "", 0
 	}
 	return template.HTML(fmt.Sprintf( // every text was escaped as it was added
-		`<svg class="drawing %s" viewBox="0 0 %.0f %.0f" style="max-width:%.0fpx" role="img" aria-label="Block diagram">%s%s</svg>`,
-		class, width, height, 1.15*width, c.wires.String(), c.rest.String())), width
+		`<svg class="drawing %s" viewBox="0 0 %.0f %.0f" style="max-width:%.0fpx" role="img" aria-label="Block diagram">`+
+			`<path class="wire" d="%s"/><path class="wire feedback" d="%s"/>%s</svg>`,
+		class, width, height, 1.15*width, c.wires.String(), c.feedback.String(), c.rest.String())), width
 }
 
 func (c *canvas) net(w *net, left, right float64) {

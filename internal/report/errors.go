@@ -2,14 +2,14 @@ package report
 
 import "github.com/pnn2spice/pnn2spice/result"
 
-// worst holds the largest of each figure over the runs, or nil where no run has it.
-type worst struct {
+// Worst holds the largest of each figure over the runs, or nil where no run has it.
+type Worst struct {
 	Waveform, Solution, Residual, Settling *float64
 	Network, Ideal, Parts                  *float64
 }
 
-func worstOf(res *result.Result) worst {
-	var w worst
+func worstOf(res *result.Result) Worst {
+	var w Worst
 	keep := func(largest **float64, v *float64) {
 		if v != nil && (*largest == nil || *v > **largest) {
 			*largest = v
@@ -47,7 +47,7 @@ type stageError struct {
 // Share is how much of the tolerance the error takes, in per cent.
 func (s stageError) Share() float64 { return min(100*valueOr(s.Value, 0)/s.Tolerance, 100) }
 
-func newErrorBudget(res *result.Result, w worst) errorBudget {
+func newErrorBudget(res *result.Result, w Worst) errorBudget {
 	stages := []stageError{
 		{"The network", "the true solution", "the mathematics", w.Network, res.Tolerance.Solution, "no solution reached", false},
 		{"The ideal circuit", "the network", "the deck and the simulator", w.Ideal, res.Tolerance.Waveform, "not simulated", false},

@@ -46,7 +46,7 @@ type run struct {
 // page is what report.html is given.
 type page struct {
 	*result.Result
-	Worst        worst
+	Worst        Worst
 	Errors       errorBudget
 	KindInWords  string
 	Tracking     bool // the solution moves with the inputs

@@ -19,7 +19,7 @@ type Entry struct {
 }
 
 // Worst returns the largest errors over the entry's runs.
-func (e Entry) Worst() worst { return worstOf(e.Result) }
+func (e Entry) Worst() Worst { return worstOf(e.Result) }
 
 func (e Entry) passed() bool { return e.Err == nil && e.Result.Verdict == result.Pass }
 
