@@ -6,10 +6,8 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"math"
 
 	"github.com/pnn2spice/pnn2spice/blocks"
-	"github.com/pnn2spice/pnn2spice/internal/round"
 	"github.com/pnn2spice/pnn2spice/netlist"
 	"github.com/pnn2spice/pnn2spice/problem"
 	"github.com/pnn2spice/pnn2spice/result"
@@ -94,27 +92,6 @@ func (d *design) surveyOf(diagram *blocks.Diagram) *blocks.Survey {
 		}
 	}
 	return survey
-}
-
-// analysis returns the first settings to try. The error of the trapezoidal rule goes as reltol to
-// the power 2/3, and is about 5e-5 at 1e-6.
-func (d *design) analysis(r *run, c *netlist.Circuit) templates.Analysis {
-	end, pieces := d.horizon, 50.0
-	if r.sizing.Failed() && r.sizing.End > 0 {
-		end = round.Digits(r.sizing.End, 3)
-	}
-	if len(c.Inputs) > 0 {
-		pieces = 1000
-	}
-	// ngspice takes its first step blind, and with a first-order method.
-	first := min(round.Decade(r.sizing.Onset()*math.Sqrt(min(d.tolerance.Waveform, idealTolerance)/idealTolerance)), end/1000)
-	return d.adaptToBoard(c, templates.Analysis{
-		EndSeconds:        end * c.SecondsPerUnit,
-		FirstStepSeconds:  max(first, end*1e-10) * c.SecondsPerUnit,
-		MaxStepSeconds:    end / pieces * c.SecondsPerUnit,
-		RelativeTolerance: max(round.Digits(1e-6*math.Pow(min(d.tolerance.Waveform, idealTolerance)/idealTolerance, 1.5), 1), tightestTolerance),
-		KLU:               d.ngspice != nil && d.ngspice.KLU,
-	})
 }
 
 func (d *design) deck(r *run, c *netlist.Circuit, analysis templates.Analysis) templates.Deck {

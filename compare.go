@@ -74,7 +74,7 @@ func (d *design) judgeRawFile(ctx context.Context, options CompareOptions) error
 	return err
 }
 
-// maxGapShare is the longest stretch of a run that may go unseen. Decks allow a fifth of it.
+// maxGapShare is the longest stretch of a run that may go unseen. Decks allow half of it.
 const maxGapShare = 0.1
 
 func (d *design) readTrace(path string, r *run) (*compare.Trace, error) {

@@ -15,9 +15,7 @@ import (
 )
 
 const (
-	// tightestTolerance is the least reltol at which ngspice still converges.
-	tightestTolerance = 1e-13
-	maxAttempts       = 5
+	maxAttempts = 5
 	// maxUnsettledSteps bounds the run that is simulated although it is known not to pass.
 	maxUnsettledSteps = 5000
 )

@@ -35,7 +35,7 @@ func soak(t *testing.T, level result.Level, count int, tolerance float64) {
 			level, passed, count, worstWaveform, worstPlanted)
 	})
 	for seed := *soakFirst; seed < *soakFirst+count; seed++ {
-		c := planted.Draw(seed, planted.Options{Tolerance: tolerance})
+		c := planted.Draw(seed)
 		t.Run(c.Name, func(t *testing.T) {
 			t.Parallel()
 			t.Cleanup(func() { keepIfFailed(t, c) })

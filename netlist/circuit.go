@@ -3,6 +3,7 @@
 package netlist
 
 import (
+	"github.com/pnn2spice/pnn2spice/blocks"
 	"github.com/pnn2spice/pnn2spice/internal/expr"
 	"github.com/pnn2spice/pnn2spice/result"
 )
@@ -49,4 +50,8 @@ type Circuit struct {
 	Parts                  []Part
 	Board                  *Board  // nil at the ideal level
 	FullScaleVolts         float64 // about the largest voltage of a variable
+
+	// What an ideal circuit was built from: its diagram, and each block's volts per unit.
+	diagram *blocks.Diagram
+	scale   []float64
 }

@@ -1,7 +1,9 @@
 package netlist
 
 import (
+	"iter"
 	"math"
+	"slices"
 
 	"github.com/pnn2spice/pnn2spice/blocks"
 	"github.com/pnn2spice/pnn2spice/result"
@@ -27,6 +29,7 @@ func Ideal(d *blocks.Diagram, s *blocks.Survey, secondsPerUnit float64) *Circuit
 		SecondsPerUnit: secondsPerUnit, Variables: d.Variables}
 	var scale []float64
 	scale, c.FullScaleVolts = d.PlainScales(s)
+	c.diagram, c.scale = d, scale
 	for i := range d.Blocks {
 		if b := &d.Blocks[i]; b.Kind == blocks.Limiter {
 			scale[i] = scale[b.In[0].From]
@@ -46,6 +49,24 @@ func Ideal(d *blocks.Diagram, s *blocks.Survey, secondsPerUnit float64) *Circuit
 	}
 	c.Parts = append(c.Parts, connections(d, scale)...)
 	return c
+}
+
+// FirstGuess visits the nodes between an ideal circuit's integrators, with their voltages at the
+// start. A simulator that began from zeros there would meet log(0) and 1/0. A circuit whose only
+// bends are limiters needs no guess.
+func (c *Circuit) FirstGuess(start []float64) iter.Seq2[string, float64] {
+	return func(yield func(string, float64) bool) {
+		d := c.diagram
+		if !slices.ContainsFunc(d.Blocks, func(b blocks.Block) bool { return b.Kind > blocks.Limiter }) {
+			return
+		}
+		outputs := blocks.NewEvaluator(d).Outputs(0, start)
+		for i := d.States; i < len(outputs); i++ {
+			if volts := outputs[i] * c.scale[i]; math.Abs(volts) < math.MaxFloat64 && !yield(d.Blocks[i].Name, volts) {
+				return
+			}
+		}
+	}
 }
 
 func isSumming(b *blocks.Block) bool { return b.Kind == blocks.Summator || b.Kind == blocks.Integrator }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/pnn2spice/pnn2spice/blocks"
@@ -13,6 +14,8 @@ import (
 )
 
 type idealDeck struct{ frame }
+
+var integratorKind, limiterKind = netlist.PartKind(blocks.Integrator.String()), netlist.PartKind(blocks.Limiter.String())
 
 var generators = []blocks.Function{blocks.Sin, blocks.Cos, blocks.Tanh, blocks.Exp, blocks.Log, blocks.Power}
 
@@ -38,7 +41,7 @@ func (d idealDeck) FullCharge() float64 {
 // Instances writes a line for each part, under a heading for each section.
 func (d idealDeck) Instances() string {
 	lines := make([]byte, 0, 48*len(d.Circuit.Parts))
-	section := ""
+	section, sums, presets := "", d.sums(), d.presetNumbers()
 	for i := range d.Circuit.Parts {
 		part := &d.Circuit.Parts[i]
 		if heading := sectionOf(part); heading != section {
@@ -47,9 +50,46 @@ func (d idealDeck) Instances() string {
 			}
 			lines, section = appendWords(lines, "* ---- ", heading, "\n"), heading
 		}
+		if sum, ok := sums[part.Name]; ok && part.Kind != netlist.Bias {
+			lines = appendWords(lines, "* ", sum, "\n")
+		}
+		if part.Kind == limiterKind && presets != nil {
+			lines = fmt.Appendf(lines, "X%s %s %s limiter%d\n", part.Name, part.Nodes[0], part.Nodes[1], presets[boundsOf(part)])
+			continue
+		}
 		lines = append(appendIdealPart(lines, part), '\n')
 	}
 	return string(lines)
+}
+
+// sums spells out what each summator and integrator adds up, in a deck that is short enough to read.
+func (d idealDeck) sums() map[string]string {
+	const maxParts, maxLength = 2000, 150
+	if len(d.Circuit.Parts) > maxParts {
+		return nil
+	}
+	sums := map[string]string{}
+	for _, part := range slices.Backward(d.Circuit.Parts) {
+		term := strconv.FormatFloat(math.Abs(part.Value), 'g', 4, 64)
+		if part.Kind == netlist.Weight {
+			term = strings.TrimPrefix(term+" "+part.Nodes[1], "1 ")
+		}
+		switch sum := sums[part.Block]; {
+		case part.Kind == netlist.Weight || part.Kind == netlist.Bias:
+			sign := " + "
+			if part.Value < 0 {
+				sign = " - "
+			}
+			sums[part.Block] = sign + term + sum
+		case len(sum) > maxLength || sum == "":
+			delete(sums, part.Block)
+		case part.Kind == integratorKind:
+			sums[part.Block] = "d" + part.Block + "/dt =" + strings.TrimPrefix(sum, " +")
+		default:
+			sums[part.Block] = part.Block + " =" + strings.TrimPrefix(sum, " +")
+		}
+	}
+	return sums
 }
 
 func sectionOf(part *netlist.Part) string {
@@ -58,7 +98,7 @@ func sectionOf(part *netlist.Part) string {
 		return "Weighted connections, grouped by their source"
 	case netlist.Bias:
 		return "Biases"
-	case netlist.PartKind(blocks.Integrator.String()):
+	case integratorKind:
 		return "Integrators"
 	}
 	return "Blocks, in the order that signals pass through them"
@@ -103,6 +143,25 @@ func (d idealDeck) InitialConditions() string {
 		return "* Every integrator starts at zero.\n"
 	}
 	return string(lines)
+}
+
+// Guesses gives ngspice's first iteration somewhere to begin.
+func (d idealDeck) Guesses() string {
+	var lines []byte
+	count := 0
+	for node, volts := range d.Circuit.FirstGuess(d.Start) {
+		if count == 0 {
+			lines = append(lines, "* A first guess at the other nodes, for the first iteration alone."...)
+		}
+		if count%5 == 0 {
+			lines = append(lines, "\n.nodeset"...)
+		}
+		lines, count = appendNumber(appendWords(lines, " v(", node, ")="), round.Digits(volts, 5)), count+1
+	}
+	if count == 0 {
+		return ""
+	}
+	return string(lines) + "\n"
 }
 
 // Sources drives the input ports.

@@ -34,17 +34,14 @@ var families = []struct {
 	{"nlp", (*draw).nonlinearProgram, []string{"kkt", "primal-dual", "augmented", "auto"}},
 }
 
-// Options adapts the problems to a circuit level.
-type Options struct {
-	// Tolerance is the solution error that is to be met. It sets the penalty network's γ, on which
-	// that network's distance from the optimum depends.
-	Tolerance float64
-}
+// penaltyGain is γ for the penalty network. That network stops short of the optimum by design, so
+// its cases state a wide tolerance, and what is planted is its exact resting point.
+const penaltyGain = 50
 
 // Draw returns the case for a seed. Consecutive seeds go through every family and network.
-func Draw(seed int, options Options) Case {
+func Draw(seed int) Case {
 	family := families[seed%len(families)]
-	d := &draw{Rand: rand.New(rand.NewPCG(uint64(seed), 1)), Options: options,
+	d := &draw{Rand: rand.New(rand.NewPCG(uint64(seed), 1)),
 		model: family.models[seed/len(families)%len(family.models)]}
 	d.n = 1 + d.IntN(6)
 	// The energy and lagrange equations are not homogeneous: scaling would change their dynamics.
@@ -55,7 +52,8 @@ func Draw(seed int, options Options) Case {
 	family.write(d)
 	network := "model: " + d.model
 	if d.model == "penalty" {
-		network += fmt.Sprintf(", penalty: %g", 4/options.Tolerance)
+		network += fmt.Sprint(", penalty: ", penaltyGain)
+		d.key("tolerance", "{solution: 0.25}")
 	}
 	d.key("network", "{"+network+"}")
 	if !d.startsAtZero {
@@ -68,7 +66,6 @@ func Draw(seed int, options Options) Case {
 // draw builds one problem in variables y of size 1, and writes it in x = sizes·y.
 type draw struct {
 	*rand.Rand
-	Options
 	model        string
 	n            int
 	scale        float64

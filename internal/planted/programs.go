@@ -26,21 +26,27 @@ func (d *draw) freeRows(b box, share float64) (rows matrix) {
 // gradient that the objective must have there.
 func (d *draw) constrain(b box, active matrix) (gradient []float64) {
 	gradient, split := slices.Clone(b.force), d.IntN(len(active)+1)
-	for _, row := range active {
-		floats.AddScaled(gradient, -d.between(0.3, 1.2), row)
+	multipliers, slack := d.vector(len(active), 0.3, 1.2), make([]float64, len(active))
+	for k, row := range active {
+		floats.AddScaled(gradient, -multipliers[k], row)
 	}
-	write := func(matrixKey, vectorKey string, rows matrix, slack float64) {
+	if d.model == "penalty" {
+		floats.AddScaled(slack, -1.0/penaltyGain, multipliers)
+		floats.AddScaled(b.lower, 1.0/penaltyGain, b.force)
+		floats.AddScaled(b.upper, 1.0/penaltyGain, b.force)
+	}
+	write := func(matrixKey, vectorKey string, rows matrix, slack []float64) {
 		if len(rows) == 0 {
 			return
 		}
 		gains, right := d.spread(len(rows), 2), rows.apply(d.solution)
 		floats.Scale(d.scale, gains)
-		right[len(right)-1] += slack
+		floats.Add(right, slack)
 		d.key(matrixKey, rows.inX(gains, d.sizes))
 		d.key(vectorKey, list(times(right, gains)))
 	}
-	write("Aeq", "beq", active[split:], 0)
-	write("A", "b", append(active[:split:split], d.vector(d.n, -1, 1)), d.between(0.3, 1))
+	write("Aeq", "beq", active[split:], slack[split:])
+	write("A", "b", append(active[:split:split], d.vector(d.n, -1, 1)), append(slack[:split], d.between(0.3, 1)))
 	d.writeBounds(b, d.sizes)
 	return gradient
 }
