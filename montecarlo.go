@@ -15,6 +15,8 @@ import (
 const (
 	defaultTrials = 100
 	mostTrials    = 1_000_000
+	// commonYield is what a designer is taken to want, unless they say.
+	commonYield = 0.95
 	// loosestPart keeps every drawn value positive, and the circuit recognisable.
 	loosestPart = 0.5
 )

@@ -17,11 +17,8 @@ import (
 	"github.com/pnn2spice/pnn2spice/sim"
 )
 
-const (
-	defaultSweepYield = 0.95
-	// clusterPoints is how many points wait on a cluster at once.
-	clusterPoints = 32
-)
+// clusterPoints is how many points wait on a cluster at once.
+const clusterPoints = 32
 
 // SweepOptions describes a sweep. The zero value looks for the fastest time scale.
 type SweepOptions struct {
@@ -78,7 +75,7 @@ func (s *sweeper) prepare(settings Settings) error {
 		return errors.New("--trial is for montecarlo, not for a sweep")
 	}
 	if s.parameter.Unit == sweep.Percent || s.options.MinYield != 0 || s.options.Spread != (SpreadOptions{}) || s.options.Trials != 0 {
-		s.options.Trials, s.options.MinYield = s.options.count(), cmp.Or(s.options.MinYield, defaultSweepYield)
+		s.options.Trials, s.options.MinYield = s.options.count(), cmp.Or(s.options.MinYield, commonYield)
 		if err := s.options.check(settings.Level); err != nil {
 			return err
 		}

@@ -69,6 +69,8 @@ func newErrorBudget(res *result.Result, w Worst) errorBudget {
 	case network.Fails:
 		b.Advice = "Change the mathematics: the network itself does not reach the solution, so no choice of parts can. " +
 			"Look at the horizon, the gains, the model and the convergence conditions."
+	case res.MonteCarlo != nil && !ideal.Fails && !parts.Fails && res.Diagnosis == nil:
+		b.Advice = "These figures are for nominal parts. The yield, below, is what their tolerances leave."
 	case res.Verdict == result.Pass && w.Waveform == nil:
 		b.Advice = "The network reaches the solution. No circuit was simulated, so this says nothing about one."
 	case res.Verdict == result.Pass && res.Level == result.Ideal:

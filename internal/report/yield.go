@@ -46,6 +46,11 @@ func (p page) YieldSection() *yieldSection {
 	return s
 }
 
+// Confidence writes the yield's interval, rounded outward.
+func (s *yieldSection) Confidence() string {
+	return fmt.Sprintf("%g–%g %%", math.Floor(1000*s.YieldInterval.Min)/10, math.Ceil(1000*s.YieldInterval.Max)/10)
+}
+
 // largestOf returns the items of greatest size, the greatest first.
 func largestOf[T any](items []T, limit int, size func(T) float64) []T {
 	sorted := slices.SortedStableFunc(slices.Values(items), func(a, b T) int { return cmp.Compare(size(b), size(a)) })
