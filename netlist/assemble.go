@@ -77,6 +77,8 @@ func (a *assembler) assemble() error {
 		}
 	}
 	a.addReferences()
+	a.block = Reset
+	a.add(Resistor, Reset+"_pull", resetPullOhms, Reset, Ground)
 	return nil
 }
 

@@ -65,8 +65,9 @@ func Amplifiers() []Amplifier {
 	}
 }
 
-// defaultMultiplier is the multiplier of every board.
-var defaultMultiplier = Multiplier{Part: "AD734", BandwidthHz: 10e6, DropVolts: 3, OffsetVolts: 2e-3,
+// defaultMultiplier is the multiplier of every board. Its offset is what is left once its zero
+// has been trimmed.
+var defaultMultiplier = Multiplier{Part: "AD734", BandwidthHz: 10e6, DropVolts: 3, OffsetVolts: 0.1e-3,
 	DriftVoltsPerK: 50e-6, InputOhms: 50e3, QuiescentAmps: 9e-3, MinSupplyVolts: 8, MaxSupplyVolts: 16.5}
 
 // ResistorSeries names the values that resistors may have.

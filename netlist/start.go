@@ -14,6 +14,7 @@ import (
 const (
 	startFeedbackOhms = 100e3
 	leastStartOhms    = 200e3 // of the larger of the two
+	resetPullOhms     = 100e3 // so that the circuit runs unless Reset is driven high
 	startUp           = "_start_up"
 	startDown         = "_start_down"
 )

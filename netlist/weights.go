@@ -64,7 +64,7 @@ func (a *assembler) chooseFeedback(i int, branches []branch) (float64, error) {
 			return eseries.MaxFarads / 100, nil
 		}
 		farads := min(1/max(unitOhms, gain*integratorOhms), eseries.MaxFarads)
-		farads = a.fewestPairs(eseries.Capacitors.Between(farads/2.5, farads), branches, func(c float64) float64 { return 1 / c })
+		farads = a.fewestPairs(eseries.Capacitors.Between(farads/5, farads), branches, func(c float64) float64 { return 1 / c })
 		return farads, a.checkIntegrator(strongest, 1/(farads*gain))
 	}
 	if s.Kind == analog.Divider || s.Kind == analog.Root {
@@ -101,13 +101,13 @@ func (a *assembler) checkIntegrator(strongest branch, ohms float64) error {
 // fewestPairs picks among feedback values. A resistor that only just stands alone counts as
 // worse than a pair, which is some twenty times closer.
 func (a *assembler) fewestPairs(candidates eseries.Series, branches []branch, unitOhms func(float64) float64) float64 {
-	const missWorthAPair = 1e-4
+	const missWorthAPair = 5e-5
 	best, leastCost := candidates[0], math.Inf(1)
 	for _, candidate := range candidates {
 		cost := 0.0
 		for _, b := range branches {
 			if miss := a.series.Miss(unitOhms(candidate) / b.gain); miss <= eseries.CloseEnough {
-				cost += miss / missWorthAPair
+				cost += miss * miss / (missWorthAPair * missWorthAPair)
 			} else {
 				cost++
 			}

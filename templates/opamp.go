@@ -82,8 +82,8 @@ func (d opAmpDeck) SignalSaves() string {
 	return string(lines) + ".save i(vcc) i(vee)\n"
 }
 
-// LeastCharge is the charge of the smallest integrator's capacitor at 1 V.
-func (d opAmpDeck) LeastCharge() float64 {
+// leastCharge is the charge of the smallest integrator's capacitor at 1 V.
+func (d opAmpDeck) leastCharge() float64 {
 	states := map[string]bool{}
 	for _, port := range d.Circuit.States {
 		states[port.Node] = true
@@ -95,10 +95,14 @@ func (d opAmpDeck) LeastCharge() float64 {
 		}
 	}
 	if math.IsInf(least, 1) {
-		return 1e-14 // ngspice's default
+		return 1e-8 // that of a typical integrator
 	}
 	return least
 }
 
-// Floors sets the currents below which ngspice need not iterate further.
-func (d opAmpDeck) Floors() string { return "abstol=1e-9" }
+// Tolerances meets the analysis's tolerance through the step control alone. A reltol that tight
+// would also apply to the iterations, which then stall on the round-off in a vendor's model.
+func (d opAmpDeck) Tolerances() string {
+	reltol := max(1e-3, d.Analysis.RelativeTolerance)
+	return fmt.Sprintf("reltol=%g trtol=%.3g chgtol=%.3g abstol=1e-9", reltol, d.Analysis.RelativeTolerance/reltol, d.leastCharge())
+}

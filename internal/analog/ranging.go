@@ -17,7 +17,7 @@ const (
 	minLowShare = 0.5
 	// maxDrift is how far an offset may push a state over the whole run, were nothing to push
 	// back, in units of the state's full scale.
-	maxDrift = 0.1
+	maxDrift = 0.05
 )
 
 // ranging says how a product is split.
@@ -58,6 +58,10 @@ func (p *planner) usages() []usage {
 func (p *planner) chooseRanges() map[int]ranging {
 	d, chosen := p.diagram, map[int]ranging{}
 	var usages []usage
+	memory := p.survey.Horizon
+	if d.Inputs > 0 {
+		memory /= 100 // a network that tracks its inputs forgets in a small part of the run
+	}
 	influence := make([]float64, len(d.Blocks))
 	spread := func(b *blocks.Block, share float64) {
 		for _, in := range b.In {
@@ -82,7 +86,7 @@ func (p *planner) chooseRanges() map[int]ranging {
 		offset := p.limits.MultiplierOffset * p.survey.Peak(operands[0]) * p.survey.Peak(operands[1])
 		for k, operand := range operands {
 			influence[operand] = max(influence[operand], influence[i]*usages[operands[1-k]].mean)
-			r, drift := ranging{k, 1}, offset*influence[i]*p.survey.Horizon
+			r, drift := ranging{k, 1}, offset*influence[i]*memory
 			for ; r.ranges < maxRanges && drift > maxDrift && usages[operand].lowShare[r.ranges-1] > minLowShare; r.ranges++ {
 				drift /= rangeRatio
 			}
@@ -120,10 +124,16 @@ func (p *planner) multiplyInRanges(a, b form, ranges int) form {
 	bound := add(size...).affine(math.Abs(by.Weight)*p.limits.FullScaleVolts/p.Stages[by.From].Scale*(1+boundMargin), 0)
 	low := add(a, coarse.affine(-1, 0)).within(max(a.low, -step), min(a.high, step))
 	const gate = "precision rectifier: silences the coarse product in the fine range"
-	aboveFloor := p.rectifier(add(p.multiply(coarse, b, suffix), bound), suffix+"_floor", gate)
-	underCeiling := p.rectifier(add(bound.affine(2, 0), aboveFloor.affine(-1, 0)), suffix+"_ceiling", gate)
+	// This bias holds both rectifiers off in the fine range, and cancels in the coarse one.
+	hold := constant(-holdOff * p.limits.MultiplierOffset * bound.high)
+	aboveFloor := p.rectifier(add(p.multiply(coarse, b, suffix), bound, hold), suffix+"_floor", gate)
+	underCeiling := p.rectifier(add(bound.affine(2, 0), aboveFloor.affine(-1, 0), hold), suffix+"_ceiling", gate)
 	return add(p.multiplyInRanges(low, b, ranges-1), bound, underCeiling.affine(-1, 0))
 }
 
-// boundMargin lets the other operand of a split product pass its full scale a little.
-const boundMargin = 0.1
+const (
+	// boundMargin lets the other operand of a split product pass its full scale a little.
+	boundMargin = 0.1
+	// holdOff is the bias on the rectifiers that silence a product, in units of its offset.
+	holdOff = 20
+)
