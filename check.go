@@ -42,7 +42,7 @@ func Check(ctx context.Context, p *problem.Problem, settings Settings) (*result.
 // checkConditions adds to the result what the theorems say of the chosen network.
 func (d *design) checkConditions(res *result.Result) {
 	res.Conditions = network.Conditions(d.problem, d.instances[0].network)
-	if caveat := network.Caveat(res.Conditions); caveat != "" {
+	if caveat := network.Caveat(res.Conditions); caveat != "" && res.Verdict != result.Diverged && res.Certificate == nil {
 		res.Warnings = append(slices.Clip(res.Warnings), caveat)
 	}
 }

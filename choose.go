@@ -2,10 +2,8 @@ package pnn2spice
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/pnn2spice/pnn2spice/compare"
-	"github.com/pnn2spice/pnn2spice/internal/round"
 	"github.com/pnn2spice/pnn2spice/network"
 	"github.com/pnn2spice/pnn2spice/result"
 )
@@ -34,14 +32,20 @@ func (d *design) chooseNetwork(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	for _, in := range d.instances {
-		if in != first {
-			in.network = first.network.For(in.problem)
+	d.adopt(first.network)
+	d.warnings = append(d.warnings, first.network.Warnings...)
+	return d.planForInputs(ctx)
+}
+
+// adopt gives every instance the network that was built for the first.
+func (d *design) adopt(n *network.Network) {
+	d.choice = n.Choice
+	for i, in := range d.instances {
+		if in.network = n; i > 0 {
+			in.network = n.For(in.problem)
 		}
 		in.judge = compare.NewJudge(in.problem, in.optimality, in.network, d.tolerance)
 	}
-	d.choice, d.warnings = first.network.Choice, append(d.warnings, first.network.Warnings...)
-	return nil
 }
 
 func (d *design) auto(ctx context.Context, in *instance) (*network.Network, error) {
@@ -66,36 +70,6 @@ func (d *design) auto(ctx context.Context, in *instance) (*network.Network, erro
 	if len(in.problem.Inputs) > 0 {
 		deadline = 0
 	}
-	n, err := network.Choose(in.problem, network.Search{Try: try, Deadline: deadline,
+	return network.Choose(in.problem, network.Search{Try: try, Deadline: deadline,
 		RealParts: d.settings.Level == result.OpAmp, Unsolvable: func() bool { return d.certify(ctx) != nil }})
-	if err != nil || len(in.problem.Inputs) == 0 || in.problem.Network.Lambda != 0 || d.horizonAskedFor() == 0 {
-		return n, err
-	}
-	return d.fastEnough(ctx, in, n)
-}
-
-// fastEnough raises lambda until the network keeps up with its inputs, since the lag goes as 1/lambda.
-func (d *design) fastEnough(ctx context.Context, in *instance, n *network.Network) (*network.Network, error) {
-	const fastest = 1e7
-	for lag := 0.0; n.Lambda < fastest; {
-		r := run{instance: &instance{judge: compare.NewJudge(in.problem, in.optimality, n, d.tolerance)}, start: in.problem.Starts[0]}
-		reference, err := r.follow(ctx, d.horizonAskedFor(), compare.Normal)
-		if err != nil {
-			return nil, err
-		}
-		excess := 100.0
-		if reference.Failed() {
-			break
-		} else if tracking := reference.Summary().NetworkError; tracking != nil {
-			excess = *tracking / (0.4 * d.tolerance.Solution)
-		}
-		if reference.Outcome.Verdict == result.Pass && excess <= 1 || n.Lambda >= 1e4 && excess > lag/2 && lag > 0 {
-			break
-		}
-		lag, n = excess, n.AtSpeed(min(round.Up(n.Lambda*min(max(1.1*excess, 2), 100)), fastest))
-	}
-	if n.Lambda != 1 {
-		n.Choice += fmt.Sprintf("; lambda is %g, to keep up with the inputs", n.Lambda)
-	}
-	return n, nil
 }

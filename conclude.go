@@ -27,11 +27,11 @@ func (d *design) conclude(_ context.Context) error {
 	if d.ngspice != nil {
 		res.Provenance.Ngspice = d.ngspice.Version
 	}
+	var worst result.Run
 	for _, r := range d.runs {
 		outcome, reason := d.outcome(r)
-		res.Runs = append(res.Runs, outcome)
-		if slices.Index(severity, outcome.Verdict) > slices.Index(severity, res.Verdict) {
-			if res.Verdict, res.Reason = outcome.Verdict, reason; len(d.runs) > 1 && outcome.Verdict != result.Pass {
+		if res.Runs = append(res.Runs, outcome); isWorse(outcome, worst) {
+			if worst, res.Verdict, res.Reason = outcome, outcome.Verdict, reason; len(d.runs) > 1 && outcome.Verdict != result.Pass {
 				res.Reason = fmt.Sprintf("in run %d, %s", r.number, reason)
 			}
 		}
@@ -43,6 +43,18 @@ func (d *design) conclude(_ context.Context) error {
 	d.describeBoard(res)
 	d.result = res
 	return nil
+}
+
+// isWorse compares runs by verdict, then by the error that the verdict rests on.
+func isWorse(a, b result.Run) bool {
+	if a.Verdict != b.Verdict {
+		return slices.Index(severity, a.Verdict) > slices.Index(severity, b.Verdict)
+	}
+	errA, errB := a.NetworkError, b.NetworkError
+	if a.Verdict == result.Mismatch {
+		errA, errB = a.WaveformError, b.WaveformError
+	}
+	return errA != nil && errB != nil && *errA > *errB
 }
 
 func (d *design) outcome(r *run) (outcome result.Run, reason string) {

@@ -1,8 +1,8 @@
 package pnn2spice
 
 import (
+	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/pnn2spice/pnn2spice/compare"
@@ -26,7 +26,7 @@ func (d *design) integrate(ctx context.Context) error {
 		}
 		return err
 	})
-	if d.horizon = d.horizonAskedFor(); err == nil && d.horizon == 0 {
+	if d.horizon = cmp.Or(d.horizon, d.horizonAskedFor()); err == nil && d.horizon == 0 {
 		err = d.findHorizon(ctx)
 	}
 	if err != nil {
@@ -43,12 +43,7 @@ func (d *design) findHorizon(ctx context.Context) error {
 		times[r.number-1] = settling.Time
 		return err
 	})
-	if d.horizon = round.Up(max(slices.Max(times), shortest)); len(d.problem.Inputs) > 0 {
-		// The start has then died away within the first tenth, which tracking does not judge.
-		d.horizon *= 10
-		d.warnings = append(d.warnings, fmt.Sprintf("a run with inputs never settles, so it lasts %g, "+
-			"ten times the settling time at t = 0; set a horizon that covers the inputs", d.horizon))
-	}
+	d.horizon = round.Up(max(slices.Max(times), shortest))
 	return err
 }
 

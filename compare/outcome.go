@@ -24,7 +24,12 @@ func (o Outcome) Solvable() bool { return o.polished != nil }
 // Assess sets Outcome, for the horizon of the last Advance. It fails only if ctx ends.
 func (r *Reference) Assess(ctx context.Context) error {
 	if r.Failed() {
-		r.Outcome = *r.failure
+		if r.Outcome = *r.failure; r.Outcome.Verdict == result.NotConverged {
+			r.Outcome.Reason += fmt.Sprintf(": the residual is %.2g", r.Residual(r.End))
+		}
+		if r.judge.network.Rates.Jumps() {
+			r.Outcome.Reason += "; abs, min or max makes a gradient jump, and the network chatters there: state the corner as constraints instead"
+		}
 		return nil
 	}
 	r.Outcome = Outcome{Verdict: result.Pass, Reason: "the network ends at a solution"}

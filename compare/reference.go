@@ -27,7 +27,7 @@ const (
 )
 
 // A reference gives up after a fixed amount of arithmetic, so that its outcome is the same on
-// every machine. The allowance is some ten seconds, and more for a large network.
+// every machine. The allowance is several seconds, and more for a large network.
 const (
 	baseWork        = 4e9
 	evaluations     = 5e4
@@ -169,7 +169,7 @@ func (r *Reference) step(limit float64) bool {
 		r.fail(result.Diverged, "the network runs away: a state reaches %.2g at t = %.4g", size, t)
 	case r.solver.Work > r.workLimit || len(r.segments) >= maxSteps ||
 		len(r.segments) > 2000 && len(r.segments)*len(r.Start) > maxStoredValues:
-		r.fail(result.NotConverged, "the network is still moving at t = %.4g, after all the work that the reference is allowed", t)
+		r.fail(result.NotConverged, "the network is still moving at t = %.4g, where the reference gives up", t)
 	}
 	r.segments = append(r.segments, segment)
 	return true

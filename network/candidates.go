@@ -173,7 +173,7 @@ func (c *chooser) forGeneralInequality() (seeds, reserves []candidate) {
 		m = gvi
 	}
 	if ratio := n.Norm() / slope.Norm(); ratio > 0 && !math.IsInf(ratio, 0) {
-		alpha = ratio
+		alpha = round.Digits(ratio, 2)
 	}
 	add := func(name string, w *sparse.Matrix, alpha float64, scaling, why string) {
 		t := plainTuning(p)
@@ -189,16 +189,23 @@ func (c *chooser) forGeneralInequality() (seeds, reserves []candidate) {
 		add(sound, w, 1, asGiven, why)
 		add(sound, w, alpha, oneGain, why)
 	}
-	// The distance to a solution falls along this one whenever ∇F'N is semidefinite.
-	sum := sparse.Combine(1, n, alpha, slope)
+	// The distance to a solution falls along both of these whenever ∇F'N is semidefinite. They
+	// hold α, so it cannot be varied afterwards.
+	const monotone = "it converges for a monotone affine problem"
+	sum, matched := sparse.Combine(1, n, alpha, slope), len(seeds)
 	if norm := sum.Norm(); norm > 0 {
-		add("(N + α∇F)'", sparse.Combine(round.Digits(2/(norm*norm), 2), sum.T(), 0, sum), alpha, oneGain, "it converges for a monotone affine problem")
+		add("(N + α∇F)'", sparse.Combine(round.Digits(2/(norm*norm), 2), sum.T(), 0, sum), alpha, oneGain, monotone)
 	}
-	if w, err := invert(sum); err == nil && n.Rows <= 200 {
-		add("(N + α∇F)⁻¹", w, alpha, oneGain, "it converges for a monotone affine problem")
+	if n.Rows <= 200 {
+		if w, err := invert(sum); err == nil {
+			add("(N + α∇F)⁻¹", w, alpha, oneGain, monotone)
+		}
+	}
+	for k := matched; k < len(seeds); k++ {
+		seeds[k].fixed = true
 	}
 	add("identity", sparse.Identity(n.Rows), 1, asGiven, "the general projection network")
-	return seeds, []candidate{seeds[min(1, len(seeds)-1)].stronger(1.0/16, 1)}
+	return seeds, []candidate{seeds[0].stronger(1.0/16, 1), seeds[0].stronger(16, 1)}
 }
 
 func (c *chooser) forProgram() (seeds, reserves []candidate) {

@@ -131,7 +131,8 @@ func (s shape) jacobi(from tuning) tuning {
 	for range 4 {
 		stiffness := make([]float64, len(t.units))
 		for e := range s.rows.All() {
-			stiffness[e.Col] += math.Pow(e.Value*t.rows[e.Row], 2)
+			entry := e.Value * t.rows[e.Row]
+			stiffness[e.Col] += entry * entry
 		}
 		for i := range stiffness {
 			if stiffness[i] += t.alpha * math.Abs(diagonal[i]); stiffness[i] > 0 {

@@ -22,7 +22,7 @@ const (
 	maxDenseOrder = 2000
 )
 
-var errSingular = errors.New("N is singular, so W = inverse does not exist; use W: svd, or leave W out")
+var errSingular = errors.New("the matrix N is singular, so W = inverse does not exist; use W: svd, or leave W out")
 
 // chooseWeighting sets W as the file says, or else to the one whose theorem holds.
 func (t *tuning) chooseWeighting(p *problem.Problem) (err error) {
@@ -117,7 +117,7 @@ func invertBlock(n *sparse.Matrix) (*sparse.Matrix, error) {
 	}
 	w, err := invert(sparse.Combine(1, n, 1, sparse.Diagonal(fill)))
 	if errors.Is(err, errSingular) {
-		return nil, errors.New("W = block needs N to be a regular block bordered by zero rows and columns; use W: svd")
+		return nil, errors.New("the choice W = block needs N to be a regular block bordered by zero rows and columns; use W: svd")
 	}
 	return w, err
 }

@@ -38,6 +38,17 @@ func (d idealDeck) FullCharge() float64 {
 	return round.Digits(d.Circuit.FullScaleVolts*d.Circuit.SecondsPerUnit, 2)
 }
 
+// AbsoluteTolerance is the abstol that a long run needs, or 0 if ngspice's own will do. Its step
+// control never goes past the cube root of reltol·chgtol/abstol seconds.
+func (d idealDeck) AbsoluteTolerance() float64 {
+	const byDefault = 1e-12
+	step := d.Analysis.MaxStepSeconds
+	if needed := d.Analysis.RelativeTolerance * d.FullCharge() / (step * step * step); needed < byDefault {
+		return round.Decade(needed)
+	}
+	return 0
+}
+
 // Instances writes a line for each part, under a heading for each section.
 func (d idealDeck) Instances() string {
 	lines := make([]byte, 0, 48*len(d.Circuit.Parts))

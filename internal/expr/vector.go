@@ -1,6 +1,10 @@
 package expr
 
-import "github.com/pnn2spice/pnn2spice/internal/sparse"
+import (
+	"slices"
+
+	"github.com/pnn2spice/pnn2spice/internal/sparse"
+)
 
 // Vector is a column of expressions. Its methods let an equation be written as a paper writes it.
 type Vector []*Node
@@ -153,4 +157,9 @@ func (r *affineRow) expand(weight float64, n *Node) bool {
 		return false
 	}
 	return true
+}
+
+// Jumps reports whether any component holds a step, as the derivative of a corner does.
+func (v Vector) Jumps() bool {
+	return slices.ContainsFunc(postOrder(v, (*Node).HasVar), func(n *Node) bool { return n.Op == OpStep })
 }

@@ -49,7 +49,8 @@ func Order(m *Matrix) (Ordering, error) {
 		done[pivot] = true
 		order.Sequence = append(order.Sequence, pivot)
 		width := float64(len(clique) + len(crowded))
-		if order.Work += width*width + 1; order.Work+math.Pow(width, 3)/3 > maxEliminationWork {
+		// The least degree seldom falls again, so the vertices left cost at least this much.
+		if order.Work += width*width + 1; order.Work+width*width*max(float64(left)-width, width/3) > maxEliminationWork {
 			return Ordering{}, ErrTooDense
 		}
 		for _, v := range clique {
@@ -60,7 +61,8 @@ func Order(m *Matrix) (Ordering, error) {
 		neighbours[pivot] = nil
 	}
 	order.Sequence = append(order.Sequence, crowded...)
-	if order.Work += math.Pow(float64(len(crowded)), 3) / 3; order.Work > maxEliminationWork {
+	core := float64(len(crowded))
+	if order.Work += core * core * core / 3; order.Work > maxEliminationWork {
 		return Ordering{}, ErrTooDense
 	}
 	return order, nil
