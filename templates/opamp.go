@@ -100,9 +100,11 @@ func (d opAmpDeck) leastCharge() float64 {
 	return least
 }
 
-// Tolerances meets the analysis's tolerance through the step control alone. A reltol that tight
-// would also apply to the iterations, which then stall on the round-off in a vendor's model.
+// Tolerances meets the analysis's tolerance, which is reltol times trtol, mostly through trtol. A
+// tight reltol would also apply to the iterations, which then stall on the round-off in a vendor's
+// model. But ngspice takes no step longer than √trtol seconds, so a slow circuit needs it large.
 func (d opAmpDeck) Tolerances() string {
-	reltol := max(1e-3, d.Analysis.RelativeTolerance)
-	return fmt.Sprintf("reltol=%g trtol=%.3g chgtol=%.3g abstol=1e-9", reltol, d.Analysis.RelativeTolerance/reltol, d.leastCharge())
+	a := d.Analysis
+	trtol := min(max(a.RelativeTolerance/1e-3, a.MaxStepSeconds*a.MaxStepSeconds), 1)
+	return fmt.Sprintf("reltol=%.2g trtol=%.2g chgtol=%.2g abstol=1e-9", a.RelativeTolerance/trtol, trtol, d.leastCharge())
 }

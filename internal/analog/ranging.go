@@ -17,7 +17,7 @@ const (
 	minLowShare = 0.5
 	// maxDrift is how far an offset may push a state over the whole run, were nothing to push
 	// back, in units of the state's full scale.
-	maxDrift = 0.05
+	maxDrift = 0.02
 )
 
 // ranging says how a product is split.

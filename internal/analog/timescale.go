@@ -23,7 +23,7 @@ func (p *planner) timeScale(rate float64) float64 {
 	for i := range p.ports() {
 		speed = max(speed, p.survey.Slope[i]*math.Abs(p.Stages[i].Scale)/p.limits.FullScaleVolts)
 		for _, t := range p.Stages[i].Terms {
-			lag, gain = max(lag, p.lag(t.From, lags)), max(gain, p.Gain(i, t))
+			lag, gain = max(lag, p.share(t, p.survey.Slope[i])*p.lag(t.From, lags)), max(gain, p.Gain(i, t))
 		}
 	}
 	lag += 1 / (2 * math.Pi * p.limits.BandwidthHz)
@@ -47,6 +47,14 @@ func roundUp(v float64) float64 {
 	return roundDown(2.5*roundDown(v, steps), steps)
 }
 
+// share returns how much of a sum of the given size a term can be, which is how much its lag counts.
+func (p *planner) share(t Term, size float64) float64 {
+	if part := math.Abs(t.Weight) * p.Stages[t.From].Peak(); part < size {
+		return part / size
+	}
+	return 1
+}
+
 // lag returns the seconds by which stage i trails the states, along its slowest path.
 func (p *planner) lag(i int, known []float64) float64 {
 	if i < p.ports() || known[i] > 0 {
@@ -55,7 +63,11 @@ func (p *planner) lag(i int, known []float64) float64 {
 	s := &p.Stages[i]
 	upstream, noiseGain := 0.0, 1.0
 	for _, t := range s.Terms {
-		upstream, noiseGain = max(upstream, p.lag(t.From, known)), noiseGain+math.Abs(p.Gain(i, t))
+		share := 1.0
+		if s.Kind == Summer || s.Kind == Rectifier {
+			share = p.share(t, p.limits.FullScaleVolts/math.Abs(s.Scale))
+		}
+		upstream, noiseGain = max(upstream, share*p.lag(t.From, known)), noiseGain+math.Abs(p.Gain(i, t))
 	}
 	own := noiseGain / (2 * math.Pi * p.limits.BandwidthHz)
 	switch s.Kind {
@@ -63,18 +75,19 @@ func (p *planner) lag(i int, known []float64) float64 {
 		own = 1 / (2 * math.Pi * p.limits.MultiplierHz)
 	case Divider: // the loop slows as the multiplier's gain falls
 		upstream = max(upstream, p.lag(s.Denominator, known))
-		own = (own + p.limits.LoopSeconds) * MultiplierVolts / p.leastVolts(s.Denominator)
+		own = (own + p.limits.LoopSeconds) * MultiplierVolts / p.typicalVolts(s.Denominator)
 	case Root:
-		own = (own + p.limits.LoopSeconds) * MultiplierVolts / (2 * p.leastVolts(i))
+		own = (own + p.limits.LoopSeconds) * MultiplierVolts / (2 * p.typicalVolts(i))
 	}
 	known[i] = upstream + own
 	return known[i]
 }
 
-// leastVolts returns the smallest magnitude of a stage that keeps one sign, with a floor.
-func (p *planner) leastVolts(i int) float64 {
+// typicalVolts returns the geometric middle of the range of a stage that keeps one sign.
+func (p *planner) typicalVolts(i int) float64 {
 	s := &p.Stages[i]
-	return max(max(s.Low, -s.High)*math.Abs(s.Scale), p.limits.FullScaleVolts/maxGain)
+	least := max(max(s.Low, -s.High)*math.Abs(s.Scale), p.limits.FullScaleVolts/maxGain)
+	return math.Sqrt(least * p.limits.FullScaleVolts)
 }
 
 // fastestRate estimates the largest spectral radius of the network's Jacobian along the
