@@ -51,7 +51,7 @@ func (n *Ngspice) runOnCluster(ctx context.Context, job Job) (outcome Outcome, f
 	}
 	script := fmt.Sprintf(nodeScript, strings.Join(steering, "|"), strings.Join(imposed, " "), job.Timeout.Seconds(), strings.Join(words, " "))
 	err := n.queue.Run(ctx, slurm.Work{Script: script, Input: job.Deck}, func(dir string) {
-		outcome.Log, _ = os.ReadFile(filepath.Join(dir, "log"))
+		outcome.Log = readLog(filepath.Join(dir, logFile))
 		text, _ := os.ReadFile(filepath.Join(dir, "status"))
 		switch status, err := strconv.Atoi(strings.TrimSpace(string(text))); {
 		case err != nil:

@@ -21,6 +21,7 @@ import (
 const (
 	deckFile = "deck.cir"
 	rawFile  = "out.raw"
+	logFile  = "log"
 )
 
 // versionTimeout bounds "ngspice -v", which takes milliseconds.
@@ -60,7 +61,8 @@ func Find(ctx context.Context, path string) (*Ngspice, error) {
 	if err != nil {
 		return nil, err
 	}
-	run := execute(ctx, versionTimeout, "", found, "-v")
+	var banner boundedLog
+	run := execute(ctx, versionTimeout, &banner, "", found, "-v")
 	switch {
 	case errors.Is(ctx.Err(), context.Canceled):
 		return nil, ctx.Err()
@@ -73,8 +75,8 @@ func Find(ctx context.Context, path string) (*Ngspice, error) {
 	case !run.started:
 		return nil, cannotStart(found, run.err)
 	}
-	n := &Ngspice{Path: found, Version: "unknown", KLU: bytes.Contains(run.log, []byte("KLU"))}
-	if match := versionPattern.FindSubmatch(run.log); match != nil {
+	n := &Ngspice{Path: found, Version: "unknown", KLU: bytes.Contains(banner.head, []byte("KLU"))}
+	if match := versionPattern.FindSubmatch(banner.head); match != nil {
 		n.Version = string(match[1])
 	}
 	return n, nil
@@ -116,9 +118,15 @@ func (n *Ngspice) Run(ctx context.Context, job Job) (Outcome, error) {
 	if err := os.WriteFile(filepath.Join(dir, deckFile), job.Deck, 0o600); err != nil {
 		return Outcome{}, noScratch(err)
 	}
+	// A pipe would wake us for every line.
+	log, err := os.Create(filepath.Join(dir, logFile))
+	if err != nil {
+		return Outcome{}, noScratch(err)
+	}
+	run := execute(ctx, job.Timeout, log, dir, n.Path, job.arguments(deckFile)...)
+	_ = log.Close()
 
-	run := execute(ctx, job.Timeout, dir, n.Path, job.arguments(deckFile)...)
-	outcome := Outcome{Log: run.log, CPU: run.cpu}
+	outcome := Outcome{Log: readLog(log.Name()), CPU: run.cpu}
 	switch {
 	case ctx.Err() != nil:
 		return outcome, ctx.Err()
@@ -127,9 +135,9 @@ func (n *Ngspice) Run(ctx context.Context, job Job) (Outcome, error) {
 	case !run.started:
 		return outcome, cannotStart(n.Path, run.err)
 	case run.err != nil:
-		return outcome, failed(fmt.Sprintf("ngspice failed (%v)", run.err), run.log)
+		return outcome, failed(fmt.Sprintf("ngspice failed (%v)", run.err), outcome.Log)
 	}
-	outcome.Waveform, err = job.collect(dir, run.log)
+	outcome.Waveform, err = job.collect(dir, outcome.Log)
 	return outcome, err
 }
 

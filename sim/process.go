@@ -3,6 +3,8 @@ package sim
 import (
 	"context"
 	"errors"
+	"io"
+	"os"
 	"os/exec"
 	"runtime"
 	"slices"
@@ -15,25 +17,23 @@ const pipeGrace = time.Second
 
 // execution is how a process ended.
 type execution struct {
-	log               []byte
 	cpu               time.Duration
 	started, timedOut bool
 	err               error
 }
 
 // execute runs a program to its end. When ctx ends or time is up, its descendants die with it.
-func execute(ctx context.Context, timeout time.Duration, dir, path string, args ...string) execution {
+func execute(ctx context.Context, timeout time.Duration, log io.Writer, dir, path string, args ...string) execution {
 	limited := ctx
 	if timeout > 0 {
 		var cancel context.CancelFunc
 		limited, cancel = context.WithTimeout(ctx, timeout)
 		defer cancel()
 	}
-	var log boundedLog
 	cmd := exec.CommandContext(limited, path, args...)
 	cmd.Dir = dir
 	cmd.Env = environment(cmd.Environ())
-	cmd.Stdout, cmd.Stderr = &log, &log
+	cmd.Stdout, cmd.Stderr = log, log
 	cmd.WaitDelay = pipeGrace
 	isolate(cmd)
 
@@ -46,7 +46,7 @@ func execute(ctx context.Context, timeout time.Duration, dir, path string, args 
 		err = nil
 	}
 
-	run := execution{log: log.bytes(), err: err, timedOut: err != nil && limited.Err() != nil && ctx.Err() == nil}
+	run := execution{err: err, timedOut: err != nil && limited.Err() != nil && ctx.Err() == nil}
 	if state := cmd.ProcessState; state != nil {
 		run.started = true
 		run.cpu = state.UserTime() + state.SystemTime()
@@ -77,6 +77,16 @@ const logPart = 1 << 20
 type boundedLog struct {
 	head, tail []byte
 	cut        bool
+}
+
+// readLog reads what it can of a log file.
+func readLog(path string) []byte {
+	var log boundedLog
+	if file, err := os.Open(path); err == nil {
+		_, _ = io.CopyBuffer(&log, struct{ io.Reader }{file}, make([]byte, 8<<10)) // hide WriteTo, which ignores the buffer
+		_ = file.Close()
+	}
+	return log.bytes()
 }
 
 func (l *boundedLog) Write(p []byte) (int, error) {

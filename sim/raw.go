@@ -9,6 +9,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 // ErrTruncated is wrapped by the error of [ReadRaw] for a file that is cut short.
@@ -22,13 +23,21 @@ const (
 	trustedValues = 4 << 20
 )
 
+// rawReaders spares a study of small circuits most of its garbage.
+var rawReaders = sync.Pool{New: func() any { return bufio.NewReaderSize(nil, rawBuffer) }}
+
 // ReadRaw reads the given nodes from the transient analysis in an ngspice raw file, binary or
 // ASCII. Other plots are passed over; of several transient ones the last is taken. Only the wanted
 // nodes are kept in memory.
 //
 // A run that was killed can leave a well-formed file: see [Waveform.Complete].
 func ReadRaw(r io.Reader, nodes []string) (*Waveform, error) {
-	in := bufio.NewReaderSize(r, rawBuffer)
+	in := rawReaders.Get().(*bufio.Reader)
+	in.Reset(r)
+	defer func() {
+		in.Reset(nil)
+		rawReaders.Put(in)
+	}()
 	var waveform *Waveform
 	var others []string
 	for {

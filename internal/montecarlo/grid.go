@@ -2,6 +2,8 @@ package montecarlo
 
 import (
 	"cmp"
+	"encoding/base64"
+	"encoding/binary"
 	"slices"
 	"sort"
 
@@ -11,8 +13,24 @@ import (
 
 const gridTimes, gridVariables = 100, 4
 
-// grid is the few variables and times at which the trials' waveforms are kept. A waveform is kept
-// as its departures from the reference, one variable after another.
+// departures is a waveform less the reference, on the grid, one variable after another. It is saved
+// in binary, since printing its digits would be a good part of a small trial's overhead.
+type departures []float32
+
+func (d departures) MarshalText() ([]byte, error) {
+	raw, err := binary.Append(nil, binary.LittleEndian, []float32(d))
+	return base64.StdEncoding.AppendEncode(nil, raw), err
+}
+
+func (d *departures) UnmarshalText(text []byte) error {
+	raw, err := base64.StdEncoding.AppendDecode(nil, text)
+	if *d = make(departures, len(raw)/4); err == nil {
+		_, err = binary.Decode(raw, binary.LittleEndian, []float32(*d))
+	}
+	return err
+}
+
+// grid is the few variables and times at which the trials' waveforms are kept.
 type grid struct {
 	reference *compare.Reference
 	times     []float64
@@ -38,20 +56,20 @@ func newGrid(reference *compare.Reference, variables int) grid {
 
 func (g grid) size() int { return len(g.times) * len(g.variables) }
 
-// departures takes the trace's first point at or after each time. The departure is far smoother
+// sample takes the trace's first point at or after each time. The departure is far smoother
 // than the waveform, so it needs no interpolation.
-func (g grid) departures(trace *compare.Trace) []float32 {
-	departures := make([]float32, g.size())
+func (g grid) sample(trace *compare.Trace) departures {
+	gaps := make(departures, g.size())
 	expected := make([]float64, slices.Max(g.variables)+1)
 	for k, t := range g.times {
 		point := min(sort.SearchFloat64s(trace.Times, t), len(trace.Times)-1)
 		g.reference.At(trace.Times[point], expected)
 		for v, i := range g.variables {
 			const largest = 1e38 // that a float32 holds
-			departures[v*len(g.times)+k] = float32(min(max(trace.Values[i][point]-expected[i], -largest), largest))
+			gaps[v*len(g.times)+k] = float32(min(max(trace.Values[i][point]-expected[i], -largest), largest))
 		}
 	}
-	return departures
+	return gaps
 }
 
 func (g grid) envelopes(names []string, low, high []float32) []result.Envelope {

@@ -57,7 +57,7 @@ type Simulation struct {
 // record is what is kept of a trial.
 type record struct {
 	result.Trial
-	Departures []float32 `json:"departures"` // see grid
+	Departures departures `json:"departures"`
 }
 
 // Run makes the trials that the journal lacks. Those that ngspice fails on are counted, but not

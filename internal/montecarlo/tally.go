@@ -77,7 +77,7 @@ func (t *Tally) judge(number int, simulations []Simulation) record {
 		trial.SolutionError = nil
 	}
 	trial.Circuit = simulations[0].Comparison.Circuit
-	return record{trial, t.grid.departures(simulations[0].Trace)}
+	return record{trial, t.grid.sample(simulations[0].Trace)}
 }
 
 // Worse returns the greater of two measurements, either of which may be missing.
