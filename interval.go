@@ -30,6 +30,7 @@ func (d *design) coverInterval(ctx context.Context) error {
 			return err
 		}
 		d.inner, res.Diagnosis = inner, cmp.Or(res.Diagnosis, inner.diagnosis)
+		res.Warnings = withWarnings(res.Warnings, inner.warnings)
 		for _, r := range inner.runs {
 			if err := d.recordInner(inner, r); err != nil {
 				return err

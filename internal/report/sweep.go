@@ -3,6 +3,7 @@ package report
 import (
 	"io"
 	"math"
+	"path/filepath"
 	"slices"
 
 	"github.com/pnn2spice/pnn2spice/internal/plot"
@@ -40,7 +41,7 @@ func (p sweepPage) chart(title string, y plot.Axis) plot.Chart {
 	}
 	for _, point := range p.Points {
 		if p.Swept.Named {
-			x.Names = append(x.Names, clip(point.Label, 18))
+			x.Names = append(x.Names, clip(filepath.Base(point.Label), max(50/len(p.Points), 4)))
 		}
 	}
 	x.Log = p.Swept.Log && *p.Points[0].Value > 0

@@ -66,9 +66,9 @@ func Conclude(s *result.Sweep, p Parameter) {
 				s.Trials, s.Points[edge].Label, 100*least))
 		}
 	case failing == nil:
-		s.Reason = fmt.Sprintf("the circuit passes at every %s tried", p.Title)
+		s.Reason = fmt.Sprintf("the circuit passes with every %s tried", p.Title)
 	default:
-		s.Reason = fmt.Sprintf("the circuit passes with the %s at %s, but not at %s", p.Title, strings.Join(passing, ", "), strings.Join(failing, ", "))
+		s.Reason = fmt.Sprintf("the circuit passes with %s %s, but not with %s", p.Title, strings.Join(passing, ", "), strings.Join(failing, ", "))
 	}
 }
 
