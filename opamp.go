@@ -84,17 +84,25 @@ func withWarnings(list, warnings []string) []string {
 	return list
 }
 
-// adaptToBoard changes an analysis to suit op-amps. ngspice's own error is then about 5e-4, or 1e-4
-// where the parts or the tolerance would let that show.
+// manyStages is where a circuit has so many diodes that following each through its corner would take hours.
+const manyStages = 200
+
+// adaptToBoard changes an analysis to suit op-amps. ngspice's own error is then about 5e-4: less
+// where the parts or the tolerance would let that show, and about 2e-3 in a large circuit.
 func (d *design) adaptToBoard(c *netlist.Circuit, a templates.Analysis) templates.Analysis {
 	if c.Board == nil {
 		return a
 	}
-	a.RelativeTolerance = 1e-5
-	if c.Board.Resistors == netlist.Exact || d.tolerance.Waveform < opAmpTolerance {
-		a.RelativeTolerance = 1e-6
+	pieces := 200.0
+	switch {
+	case len(c.Board.Signals) > manyStages:
+		a.RelativeTolerance, pieces = 1e-4, 50
+	case c.Board.Resistors == netlist.Exact || d.tolerance.Waveform < opAmpTolerance:
+		a.RelativeTolerance = 3e-7
+	default:
+		a.RelativeTolerance = 3e-6
 	}
-	a.MaxStepSeconds = min(a.MaxStepSeconds, a.EndSeconds/200)
+	a.MaxStepSeconds = min(a.MaxStepSeconds, a.EndSeconds/pieces)
 	return a
 }
 

@@ -82,7 +82,7 @@ func (d opAmpDeck) SignalSaves() string {
 	return string(lines) + ".save i(vcc) i(vee)\n"
 }
 
-// leastCharge is the charge of the smallest integrator's capacitor at 1 V.
+// leastCharge is the charge of the smallest integrator's capacitor at full scale.
 func (d opAmpDeck) leastCharge() float64 {
 	states := map[string]bool{}
 	for _, port := range d.Circuit.States {
@@ -97,7 +97,7 @@ func (d opAmpDeck) leastCharge() float64 {
 	if math.IsInf(least, 1) {
 		return 1e-8 // that of a typical integrator
 	}
-	return least
+	return least * d.Circuit.FullScaleVolts
 }
 
 // Tolerances meets the analysis's tolerance, which is reltol times trtol, mostly through trtol. A
@@ -106,5 +106,9 @@ func (d opAmpDeck) leastCharge() float64 {
 func (d opAmpDeck) Tolerances() string {
 	a := d.Analysis
 	trtol := min(max(a.RelativeTolerance/1e-3, a.MaxStepSeconds*a.MaxStepSeconds), 1)
-	return fmt.Sprintf("reltol=%.2g trtol=%.2g chgtol=%.2g abstol=1e-9", a.RelativeTolerance/trtol, trtol, d.leastCharge())
+	options := fmt.Sprintf("reltol=%.2g trtol=%.2g chgtol=%.2g abstol=1e-9", a.RelativeTolerance/trtol, trtol, d.leastCharge())
+	if d.Circuit.Board.Amplifier.Vendor.Library == "" {
+		options += " pivrel=1e-6" // the default refuses the op-amps' own pivots, and fills the matrix
+	}
+	return options
 }
