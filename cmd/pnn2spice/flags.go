@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"io"
 	"os"
 	"slices"
 	"strings"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/pnn2spice/pnn2spice"
 	"github.com/pnn2spice/pnn2spice/internal/quantity"
+	"github.com/pnn2spice/pnn2spice/internal/textfile"
 	"github.com/pnn2spice/pnn2spice/network"
 	"github.com/pnn2spice/pnn2spice/problem"
 	"github.com/pnn2spice/pnn2spice/result"
@@ -95,8 +95,7 @@ func loadProblem(c *cli.Context, source string) (*problem.Problem, error) {
 	if source != "-" {
 		return pnn2spice.Load(source, options)
 	}
-	const beyondAnyLimit = 1 << 30 // the reader refuses what is too long, and says so
-	data, err := io.ReadAll(io.LimitReader(os.Stdin, beyondAnyLimit))
+	data, err := textfile.ReadAll(os.Stdin)
 	if err != nil {
 		return nil, fmt.Errorf("standard input: %w", err)
 	}

@@ -1,0 +1,53 @@
+package pnn2spice_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/pnn2spice/pnn2spice"
+	"github.com/pnn2spice/pnn2spice/examples"
+	"github.com/pnn2spice/pnn2spice/result"
+)
+
+func TestAutoSolvesEveryExample(t *testing.T) {
+	for _, name := range examples.Names() {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			p := example(t, name)
+			p.Network.W = ""
+			if len(p.Inputs) == 0 {
+				p.Horizon = 0
+			}
+			if strings.HasPrefix(name, "li-") {
+				p.Solution = nil // some have several
+			}
+			res := solved(t, p, pnn2spice.Settings{Network: "auto"})
+			if expectVerdict(t, res, result.Pass, ""); !strings.HasPrefix(res.Choice, res.Network) {
+				t.Errorf("%s was chosen, and the result says %q", res.Network, res.Choice)
+			}
+		})
+	}
+}
+
+func TestAutoOnHardProblems(t *testing.T) {
+	for _, c := range []struct {
+		name, text, why string
+		want            []float64
+		maxHorizon      float64
+	}{
+		{"rotation", "kind: vi\nM: [[0, 1], [-1, 0]]\np: [-1, 2]", "could circle", []float64{2, 1}, 50},
+		{"bilinear game", "kind: minimax\nQ: [[1]]\nh: [0.5]\ns: [0.25]\nU: {lower: -1, upper: 1}\nV: {lower: -1, upper: 1}", "could circle", []float64{-0.25, 0.5}, 50},
+		{"rotation with G", "kind: vi\nM: [[0, 2], [-2, 0]]\np: [-2, 4]\nN: [[2, 0], [0, 2]]", "monotone", []float64{2, 1}, 50},
+		{"mixed units", "kind: qp\nQ: [[1e6, 0], [0, 1e-4]]\nc: [-1e3, -1e-2]", "equilibrated", []float64{1e-3, 100}, 50},
+		{"badly scaled rows", "kind: qp\nc: [-3e-4, -2e-4]\nA: [[1e5, 1e5], [2e-3, 0]]\nb: [4e5, 6e-3]\nlower: 0", "constraints", []float64{3, 1}, 200},
+		{"moving input", "kind: lcp\nM: [[1]]\nq: [-r]\ninputs: {r: 2 + sin(pi*t)}\nhorizon: 2", "keep up", []float64{2}, 2},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			res := verified(t, problemFrom(t, c.text), pnn2spice.Settings{})
+			expectVerdict(t, res, result.Pass, "")
+			if maxDistance(res.Runs[0].Circuit, c.want) > 1e-4*max(1, maxNorm(c.want)) || res.Horizon > c.maxHorizon || !strings.Contains(res.Choice, c.why) {
+				t.Errorf("at %v by t = %g with %q", res.Runs[0].Circuit, res.Horizon, res.Choice)
+			}
+		})
+	}
+}
