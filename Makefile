@@ -3,7 +3,7 @@ VERSION  ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev
 LDFLAGS  := -X github.com/pnn2spice/pnn2spice.version=$(VERSION)
 FUZZTIME ?= 1m
 
-.PHONY: build ngspice demo test test-slurm lint fuzz dist clean
+.PHONY: build ngspice demo test test-slurm soak bench corpus lint fuzz dist clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -trimpath -ldflags '$(LDFLAGS)' -o bin/ ./cmd/pnn2spice
@@ -20,6 +20,18 @@ test: ngspice
 
 test-slurm: ngspice
 	scripts/with-slurm.sh $(GO) test -tags slurm -count 1 -run RealSlurm -v ./cmd/pnn2spice
+
+# 1,000 random problems at the ideal level, 200 with op-amps, and every fault in the examples' decks.
+soak: ngspice
+	$(GO) test -count 1 -timeout 3h -v -run 'Soak|EveryFault' . -soak.ideal 1000 -soak.opamp 200 -faults.every 1 \
+		| awk '/^(FAIL|panic)/ { failed = 1 } /^ok/ { ok = 1 } !/^ *(===|--- PASS)/; END { exit failed || !ok }'
+
+bench: ngspice
+	$(GO) test -timeout 3h -run '^$$' -bench . -benchtime 3x ./cmd/pnn2spice
+
+# CORPUS is a folder of MPS, QPS and LP files, listed with their results in its expected.csv.
+corpus: ngspice
+	$(GO) run ./internal/cmd/corpus '$(CORPUS)'
 
 lint:
 	@unformatted=$$(gofmt -l .); test -z "$$unformatted" || { echo "gofmt would change: $$unformatted"; exit 1; }
