@@ -36,7 +36,7 @@ type Progress struct {
 type campaign struct {
 	settings Settings
 	cluster  *sim.Ngspice // nil runs here
-	stop     func() error
+	stop     func()
 	saveDir  string // empty if there is nowhere to save
 
 	mutex    sync.Mutex
@@ -46,7 +46,7 @@ type campaign struct {
 }
 
 func startCampaign(ctx context.Context, settings Settings, slurm *Slurm, report func(Progress)) (c *campaign, err error) {
-	c = &campaign{report: report, stop: func() error { return nil }}
+	c = &campaign{report: report, stop: func() {}}
 	if c.settings, err = settings.resolved(); err != nil {
 		return nil, err
 	}
@@ -85,16 +85,13 @@ func isWritable(dir string) bool {
 
 // end cancels what is left on the cluster. Work saved outside an output folder is kept only until
 // the call succeeds.
-func (c *campaign) end(outcome error) error {
+func (c *campaign) end(outcome error) {
 	if outcome == nil && c.settings.Out == "" {
 		for _, journal := range c.journals {
 			_ = os.Remove(journal)
 		}
 	}
-	if err := c.stop(); err != nil && outcome != nil {
-		return fmt.Errorf("%w; Slurm jobs may be left in the queue: %w", outcome, err)
-	}
-	return outcome
+	c.stop()
 }
 
 // journal names the file for some work after all that its outcome depends on: the design's decks and

@@ -60,7 +60,7 @@ func MonteCarlo(ctx context.Context, p *problem.Problem, settings Settings, opti
 	if err != nil {
 		return nil, err
 	}
-	defer func() { err = c.end(err) }()
+	defer func() { c.end(err) }()
 	c.advance(Progress{Total: options.count()})
 	return c.study(ctx, p, c.settings, options)
 }

@@ -48,7 +48,7 @@ func Sweep(ctx context.Context, p *problem.Problem, settings Settings, options S
 	if s.campaign, err = startCampaign(ctx, settings, options.Slurm, options.Progress); err != nil {
 		return nil, err
 	}
-	defer func() { err = s.end(err) }()
+	defer func() { s.end(err) }()
 	if res, err = s.run(ctx); err != nil {
 		return nil, err
 	}

@@ -18,13 +18,13 @@ type Cluster struct {
 	Options []string     // passed to sbatch, such as "--partition=short"
 	Batch   int          // simulations in one task; 0 chooses
 	Running int          // tasks of one array that may run at once; 0 for no limit
-	Notify  func(string) // told of each submission and loss; may be nil
+	Notify  func(string) // told of each submission and loss, and if jobs cannot be cancelled; may be nil
 }
 
 // OnCluster returns an Ngspice whose runs happen on the nodes of a Slurm cluster, which must have
 // the program under the same path. Runs that are started together share a job array, so start many.
 // Calling stop cancels those that are left.
-func (n *Ngspice) OnCluster(ctx context.Context, cluster Cluster) (remote *Ngspice, stop func() error, err error) {
+func (n *Ngspice) OnCluster(ctx context.Context, cluster Cluster) (remote *Ngspice, stop func(), err error) {
 	queue, err := slurm.Open(ctx, slurm.Config(cluster))
 	if err != nil {
 		return nil, nil, clusterError(ctx, err)

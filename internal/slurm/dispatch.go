@@ -127,7 +127,7 @@ func (d *dispatcher) reclaim(t *task) bool {
 		delete(d.open, r.name)
 	}
 	d.lastTask = t.id
-	d.notify("Slurm task %s ended early; its %d unfinished simulations go back in the queue", t.id, len(left))
+	d.config.notify("Slurm task %s ended early; its %d unfinished simulations go back in the queue", t.id, len(left))
 	d.pending = append(d.pending, left[1:]...)
 	if left[0].losses++; left[0].losses > patience {
 		left[0].ended <- ErrLost
@@ -180,7 +180,7 @@ func (d *dispatcher) submit(ctx context.Context, batches [][]*request) error {
 			d.open[r.name] = r
 		}
 	}
-	d.notify("Slurm job %s submitted with %d tasks", job, len(batches))
+	d.config.notify("Slurm job %s submitted with %d tasks", job, len(batches))
 	return nil
 }
 
@@ -205,8 +205,8 @@ done
 `, Quote(dir), &cases, workFolder, doneFolder, scriptFile)
 }
 
-func (d *dispatcher) notify(format string, args ...any) {
-	if d.config.Notify != nil {
-		d.config.Notify(fmt.Sprintf(format, args...))
+func (c Config) notify(format string, args ...any) {
+	if c.Notify != nil {
+		c.Notify(fmt.Sprintf(format, args...))
 	}
 }

@@ -98,18 +98,18 @@ func Open(ctx context.Context, config Config) (*Queue, error) {
 
 // Close cancels whatever is still waiting or running. If every script was collected, it removes the
 // queue's folder.
-func (q *Queue) Close() error {
+func (q *Queue) Close() {
 	q.stop()
 	<-q.stopped
 	if _, err := cancelAll(context.Background(), q.config.Dir); err != nil {
-		return err
+		q.config.notify("Slurm jobs may be left in the queue: %v", err)
+		return
 	}
 	q.mutex.Lock()
 	defer q.mutex.Unlock()
 	if len(q.taken) == 0 {
 		_ = os.RemoveAll(q.config.Dir)
 	}
-	return nil
 }
 
 // Run waits until a node has run the work, lets collect read the folder that it ran in, and then

@@ -66,9 +66,7 @@ func (s *standIn) run(ctx context.Context, t *testing.T, scripts ...string) []st
 		})
 	}
 	callers.Wait()
-	if err := queue.Close(); err != nil {
-		t.Error(err)
-	}
+	queue.Close()
 	return outputs
 }
 
