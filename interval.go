@@ -9,6 +9,8 @@ import (
 
 	"github.com/pnn2spice/pnn2spice/compare"
 	"github.com/pnn2spice/pnn2spice/internal/corners"
+	"github.com/pnn2spice/pnn2spice/internal/definite"
+	"github.com/pnn2spice/pnn2spice/internal/measure"
 	"github.com/pnn2spice/pnn2spice/result"
 )
 
@@ -23,21 +25,22 @@ func (d *design) coverInterval(ctx context.Context) error {
 		return nil
 	}
 	choice := corners.Choose(d.problem, res.Runs[0].Reference)
-	res.Interval = &result.Interval{UncertainEntries: choice.Entries, AllCorners: choice.AllCorners, Runs: []result.Run{}}
+	res.Interval = &result.Interval{UncertainEntries: choice.Entries, AllCorners: choice.AllCorners, Horizon: d.horizon, Runs: []result.Run{}}
 	if len(choice.Instances) > 0 {
 		inner, err := d.runInner(ctx, choice.Instances)
 		if err != nil {
 			return err
 		}
 		d.inner, res.Diagnosis = inner, cmp.Or(res.Diagnosis, inner.diagnosis)
-		res.Warnings = withWarnings(res.Warnings, inner.warnings)
+		res.Interval.Horizon = inner.horizon
+		res.Warnings = withWarnings(res.Warnings, slices.Concat(inner.warnings, nonConvex(choice.Instances)))
 		for _, r := range inner.runs {
 			if err := d.recordInner(inner, r); err != nil {
 				return err
 			}
 		}
 	}
-	res.Interval.Ranges = ranges(res.Variables, slices.Concat(res.Runs, res.Interval.Runs))
+	res.Interval.Ranges = ranges(res.Variables, measure.Runs(res))
 	d.warnIfSolutionMoves()
 	return nil
 }
@@ -87,6 +90,16 @@ func (d *design) recordInner(inner *design, r *run) (err error) {
 	}
 	res.Interval.Runs = append(res.Interval.Runs, outcome)
 	return err
+}
+
+// nonConvex warns of the first indefinite matrix. There can be one although both ends are definite.
+func nonConvex(matrices []corners.Instance) []string {
+	for _, matrix := range matrices {
+		if definite.Classify(matrix.Q).Class == definite.Indefinite {
+			return []string{fmt.Sprintf("the problem is not convex within the interval (%s), so the answer there may only be a stationary point", matrix.Name)}
+		}
+	}
+	return nil
 }
 
 func ranges(variables []string, runs []result.Run) []result.Range {

@@ -82,3 +82,15 @@ horizon: 15
 		}
 	}
 }
+
+func TestAnIndefiniteCornerIsPointedOut(t *testing.T) {
+	// Both ends are definite, but [1 2; 2 1] is not.
+	res, err := pnn2spice.Solve(t.Context(), problemFrom(t,
+		"kind: interval-qp\nQ_lower: [[1, 0], [0, 1]]\nQ_upper: [[3, 2], [2, 3]]\nc: [-1, -0.5]\nD: [1, 1]\ng: [-1, -1]\nh: [1, 1]\n"), pnn2spice.Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if warnings := strings.Join(res.Warnings, "\n"); !strings.Contains(warnings, "not convex within the interval") {
+		t.Errorf("warnings %q", warnings)
+	}
+}

@@ -196,12 +196,12 @@ func (s *sweeper) describe(base *design) *result.Sweep {
 	}
 	// What follows from the swept value differs from point to point.
 	varies := []string{"--" + s.parameter.Name}
-	switch name := s.parameter.Name; {
-	case name == sweep.OpAmp:
+	switch s.parameter.Name {
+	case sweep.OpAmp:
 		varies = append(varies, "--offset", "--bias", "--time-scale")
-	case name == sweep.Supply:
+	case sweep.Supply:
 		varies = append(varies, "--time-scale")
-	case name == sweep.Lambda:
+	case sweep.Lambda:
 		varies = append(varies, "--horizon")
 	}
 	source := s.problem.Source

@@ -5,7 +5,8 @@ type Interval struct {
 	UncertainEntries int `json:"uncertain_entries"` // on or above the diagonal
 	// AllCorners says that every symmetric corner was tried, and not only samples.
 	AllCorners bool    `json:"all_corners"`
-	Ranges     []Range `json:"ranges"` // one for each variable
+	Horizon    float64 `json:"horizon"` // of Runs; if it is automatic, they may need longer than the two ends
+	Ranges     []Range `json:"ranges"`  // one for each variable
 	// Runs are those beyond Result.Runs. Only those that fail have files.
 	Runs []Run `json:"runs"`
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"github.com/pnn2spice/pnn2spice/internal/measure"
 	"github.com/pnn2spice/pnn2spice/internal/quantity"
 	"github.com/pnn2spice/pnn2spice/internal/safetext"
 	"github.com/pnn2spice/pnn2spice/result"
@@ -140,8 +141,8 @@ func printTable(results []*result.Result) {
 	lines.row("problem", "verdict", "network", "waveform error", "solution error", "")
 	for _, res := range results {
 		var waveform, solution *float64
-		for _, run := range res.Runs {
-			waveform, solution = worse(waveform, run.WaveformError), worse(solution, run.SolutionError)
+		for _, run := range measure.Runs(res) {
+			waveform, solution = measure.Worse(waveform, run.WaveformError), measure.Worse(solution, run.SolutionError)
 		}
 		reason := ""
 		if res.Verdict != result.Pass {
@@ -155,13 +156,6 @@ func printTable(results []*result.Result) {
 			printWarnings([]string{res.Problem + ": " + warning})
 		}
 	}
-}
-
-func worse(a, b *float64) *float64 {
-	if a == nil || b != nil && *b > *a {
-		return b
-	}
-	return a
 }
 
 func figure(v *float64) string {

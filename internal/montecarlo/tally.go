@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/pnn2spice/pnn2spice/internal/measure"
 	"github.com/pnn2spice/pnn2spice/internal/yield"
 	"github.com/pnn2spice/pnn2spice/result"
 )
@@ -69,8 +70,8 @@ func (t *Tally) judge(number int, simulations []Simulation) record {
 		if trial.Verdict == result.Pass && c.Verdict != result.Pass {
 			trial.Verdict, trial.Reason = c.Verdict, place+c.Reason
 		}
-		trial.SolutionError, trial.WaveformError = Worse(trial.SolutionError, c.SolutionError), Worse(trial.WaveformError, c.WaveformError)
-		trial.SettlingTime = Worse(trial.SettlingTime, c.SettlingTime)
+		trial.SolutionError, trial.WaveformError = measure.Worse(trial.SolutionError, c.SolutionError), measure.Worse(trial.WaveformError, c.WaveformError)
+		trial.SettlingTime = measure.Worse(trial.SettlingTime, c.SettlingTime)
 	}
 	// A run that ends near no solution has no error to give, and a better run must not stand in for it.
 	if slices.ContainsFunc(simulations, func(s Simulation) bool { return s.Comparison.SolutionError == nil }) {
@@ -78,14 +79,6 @@ func (t *Tally) judge(number int, simulations []Simulation) record {
 	}
 	trial.Circuit = simulations[0].Comparison.Circuit
 	return record{trial, t.grid.sample(simulations[0].Trace)}
-}
-
-// Worse returns the greater of two measurements, either of which may be missing.
-func Worse(a, b *float64) *float64 {
-	if a == nil || b != nil && *b > *a {
-		return b
-	}
-	return a
 }
 
 func (t *Tally) add(r record) {

@@ -1,6 +1,9 @@
 package report
 
-import "github.com/pnn2spice/pnn2spice/result"
+import (
+	"github.com/pnn2spice/pnn2spice/internal/measure"
+	"github.com/pnn2spice/pnn2spice/result"
+)
 
 // Worst holds the largest of each figure over the runs, or nil where no run has it.
 type Worst struct {
@@ -10,12 +13,8 @@ type Worst struct {
 
 func worstOf(res *result.Result) Worst {
 	var w Worst
-	keep := func(largest **float64, v *float64) {
-		if v != nil && (*largest == nil || *v > **largest) {
-			*largest = v
-		}
-	}
-	for _, r := range res.Runs {
+	keep := func(largest **float64, v *float64) { *largest = measure.Worse(*largest, v) }
+	for _, r := range measure.Runs(res) {
 		keep(&w.Waveform, r.WaveformError)
 		keep(&w.Solution, r.SolutionError)
 		keep(&w.Residual, r.Residual)

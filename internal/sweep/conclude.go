@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pnn2spice/pnn2spice/internal/montecarlo"
+	"github.com/pnn2spice/pnn2spice/internal/measure"
 	"github.com/pnn2spice/pnn2spice/result"
 )
 
@@ -13,14 +13,10 @@ import (
 func PointOf(res *result.Result) result.Point {
 	point := result.Point{Verdict: res.Verdict, Reason: res.Reason, Yield: res.Yield}
 	take := func(waveform, solution, settling *float64) {
-		point.WaveformError, point.SolutionError = montecarlo.Worse(point.WaveformError, waveform), montecarlo.Worse(point.SolutionError, solution)
-		point.SettlingTime = montecarlo.Worse(point.SettlingTime, settling)
+		point.WaveformError, point.SolutionError = measure.Worse(point.WaveformError, waveform), measure.Worse(point.SolutionError, solution)
+		point.SettlingTime = measure.Worse(point.SettlingTime, settling)
 	}
-	runs := res.Runs
-	if res.Interval != nil {
-		runs = slices.Concat(runs, res.Interval.Runs)
-	}
-	for _, run := range runs {
+	for _, run := range measure.Runs(res) {
 		take(run.WaveformError, run.SolutionError, run.SettlingTime)
 	}
 	for _, trial := range res.Trials {
