@@ -64,9 +64,7 @@ func (d *design) judgeRawFile(ctx context.Context, options CompareOptions) error
 		d.warnings = append(d.warnings, fmt.Sprintf("the verdict covers run %d alone (%s)", best.number, d.title(best)))
 	}
 	d.runs, best.activity = []*run{best}, readActivity(options.RawFile, best.circuit)
-	if !best.comparison.Follows {
-		best.simulation, err = d.secondOpinion(ctx, best, best.simulation)
-	}
+	best.simulation, err = d.secondOpinion(ctx, best, best.simulation)
 	if best.comparison.Verdict == result.Mismatch && *best.comparison.WaveformError < 100*idealTolerance && d.settings.Level == result.Ideal {
 		d.warnings = append(d.warnings, "if the deck is unedited, ngspice's own step control may be the cause: "+
 			"lower its reltol, or use the deck that `verify --out` saves")

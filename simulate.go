@@ -73,14 +73,12 @@ func (d *design) simulateIdeal(ctx context.Context, r *run, c *netlist.Circuit) 
 		if err != nil {
 			return s, err
 		}
+		if s, err = d.secondOpinion(ctx, r, s); err != nil {
+			return s, err
+		}
 		excess := *s.comparison.WaveformError / goal
 		if excess <= 1 && s.comparison.Verdict != result.Mismatch {
 			return s, nil
-		}
-		if best.trace == nil {
-			if s, err = d.secondOpinion(ctx, r, s); err != nil {
-				return s, err
-			}
 		}
 		stalled := best.trace != nil && *s.comparison.WaveformError > 0.8**best.comparison.WaveformError
 		if best = s; stalled && attempt > 2 || attempt >= maxAttempts || analysis.RelativeTolerance <= tightestTolerance {
@@ -93,9 +91,10 @@ func (d *design) simulateIdeal(ctx context.Context, r *run, c *netlist.Circuit) 
 	}
 }
 
-// secondOpinion rules out the reference's own error, where it was integrated for speed.
+// secondOpinion rules out the reference's own error, where it was integrated for speed and the
+// circuit is not clearly within the tolerance.
 func (d *design) secondOpinion(ctx context.Context, r *run, s simulation) (simulation, error) {
-	if !r.reference.CouldBeFiner() {
+	if !r.reference.CouldBeFiner() || *s.comparison.WaveformError <= 0.85*d.tolerance.Waveform {
 		return s, nil
 	}
 	finer, err := r.follow(ctx, d.horizon, compare.Fine)

@@ -10,7 +10,9 @@ import (
 func largest(v []float64) float64 {
 	size := 0.0
 	for _, x := range v {
-		size = max(size, math.Abs(x))
+		if !(math.Abs(x) <= size) {
+			size = max(size, math.Abs(x))
+		}
 	}
 	return size
 }
@@ -19,7 +21,9 @@ func largest(v []float64) float64 {
 func distance(a, b []float64) float64 {
 	size := 0.0
 	for i, x := range a {
-		size = max(size, math.Abs(x-b[i]))
+		if gap := math.Abs(x - b[i]); !(gap <= size) {
+			size = max(size, gap)
+		}
 	}
 	return size
 }

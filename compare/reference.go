@@ -119,7 +119,7 @@ func (j *Judge) accuracy(precision Precision) ode.Accuracy {
 	case precision == Rough:
 		a.Relative, a.Slack = 1e-7, 1e-3
 	case precision == Normal && j.rates.Cost() > largeCost:
-		a.Relative, a.Floor = 1e3*a.Relative, 1
+		a.Relative, a.Floor = 5e3*a.Relative, 1
 	}
 	a.Relative = max(a.Relative, 1e-13)
 	return a
@@ -137,17 +137,15 @@ func (r *Reference) Advance(ctx context.Context, horizon float64) error {
 	}
 	r.End, r.peak = min(horizon, r.solver.Time), 0
 	n := len(r.judge.problem.Variables)
-	for k := range r.Steps() {
-		// Extremes lie inside steps too.
-		segment := &r.segments[k]
-		reach := min(1, (r.End-segment.Start)/segment.Length)
-		for i := range n {
-			if size := max(math.Abs(segment.Value(i, reach/2)), math.Abs(segment.Value(i, reach))); size > r.peak {
-				r.peak = size
-			}
-		}
+	// Extremes lie between the ends of steps too. A large network's are not worth looking for there.
+	x, perStep := make([]float64, n), 4
+	if r.judge.rates.Cost() > largeCost {
+		perStep = 1
 	}
-	r.peak = max(r.peak, largest(r.Start[:n]))
+	for _, t := range r.Times(perStep * r.Steps()) {
+		r.At(t, x)
+		r.peak = max(r.peak, largest(x))
+	}
 	return nil
 }
 
@@ -189,12 +187,14 @@ func (r *Reference) Steps() int {
 
 // At writes the leading len(out) states at time t.
 func (r *Reference) At(t float64, out []float64) {
-	k := sort.Search(len(r.segments), func(k int) bool { return r.segments[k].Start >= t })
-	if k == 0 {
+	switch k := sort.Search(len(r.segments), func(k int) bool { return r.segments[k].Start >= t }); {
+	case k == 0:
 		copy(out, r.Start)
-		return
+	case t >= r.solver.Time:
+		copy(out, r.solver.State)
+	default:
+		r.segments[k-1].At(t, out)
 	}
-	r.segments[k-1].At(min(t, r.solver.Time), out)
 }
 
 // State returns all states at time t.

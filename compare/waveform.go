@@ -62,8 +62,6 @@ func (t *Trace) settlingTime(band float64) float64 {
 type Comparison struct {
 	result.Run
 	Reason string
-	// Follows says that the waveform error is within its tolerance.
-	Follows bool
 }
 
 // Compare judges a complete trace against the assessed reference, at the trace's own time points.
@@ -71,7 +69,6 @@ func (r *Reference) Compare(trace *Trace) Comparison {
 	p, tolerance := r.judge.problem, r.judge.tolerance
 	c := Comparison{Run: r.Summary()}
 	variable, when := r.measureWaveform(trace, &c.Run)
-	c.Follows = *c.WaveformError <= tolerance.Waveform
 	c.Circuit = trace.Point(len(trace.Times) - 1)
 	c.Objective = r.Objective(c.Circuit)
 
@@ -91,7 +88,7 @@ func (r *Reference) Compare(trace *Trace) Comparison {
 
 	switch c.Reason = r.Outcome.Reason; {
 	case r.Outcome.Verdict != result.Pass:
-	case !c.Follows:
+	case *c.WaveformError > tolerance.Waveform:
 		c.Verdict, c.Reason = result.Mismatch, fmt.Sprintf("the circuit departs from the reference by %.2g in %s at t = %.4g, against a tolerance of %g",
 			*c.WaveformError, p.Variables[variable], when, tolerance.Waveform)
 	case a.fault != "":

@@ -30,11 +30,16 @@ func Ideal(d *blocks.Diagram, s *blocks.Survey, secondsPerUnit float64) *Circuit
 	var scale []float64
 	scale, c.FullScaleVolts = d.PlainScales(s)
 	c.diagram, c.scale = d, scale
+	count := 0
 	for i := range d.Blocks {
-		if b := &d.Blocks[i]; b.Kind == blocks.Limiter {
+		b := &d.Blocks[i]
+		if count++; isSumming(b) {
+			count += len(b.In) + 1
+		} else if b.Kind == blocks.Limiter {
 			scale[i] = scale[b.In[0].From]
 		}
 	}
+	c.Parts, c.States = make([]Part, 0, count), make([]Port, 0, d.States)
 	for i := range d.Blocks {
 		b := &d.Blocks[i]
 		port := Port{Label: b.Label, Signal: b.Signal, Probe: result.Probe{Node: b.Name, VoltsPerUnit: scale[i]}}
@@ -47,7 +52,7 @@ func Ideal(d *blocks.Diagram, s *blocks.Survey, secondsPerUnit float64) *Circuit
 		}
 		c.Parts = append(c.Parts, idealBlock(d, i, scale))
 	}
-	c.Parts = append(c.Parts, connections(d, scale)...)
+	c.Parts = appendConnections(c.Parts, d, scale)
 	return c
 }
 
@@ -107,9 +112,8 @@ func idealBlock(d *blocks.Diagram, i int, scale []float64) Part {
 	return part
 }
 
-// connections lists the biases, then the weights grouped by their source, which ngspice loads fastest.
-func connections(d *blocks.Diagram, scale []float64) []Part {
-	var biases []Part
+// appendConnections adds the biases, then the weights grouped by their source, which ngspice loads fastest.
+func appendConnections(parts []Part, d *blocks.Diagram, scale []float64) []Part {
 	next := make([]int, len(d.Blocks)+1)
 	for i := range d.Blocks {
 		b := &d.Blocks[i]
@@ -117,7 +121,7 @@ func connections(d *blocks.Diagram, scale []float64) []Part {
 			continue
 		}
 		if b.Bias != 0 {
-			biases = append(biases, Part{Kind: Bias, Name: b.Name, Block: b.Name, Nodes: []string{b.Name}, Value: b.Bias * scale[i]})
+			parts = append(parts, Part{Kind: Bias, Name: b.Name, Block: b.Name, Nodes: []string{b.Name}, Value: b.Bias * scale[i]})
 		}
 		for _, in := range b.In {
 			next[in.From+1]++
@@ -126,8 +130,9 @@ func connections(d *blocks.Diagram, scale []float64) []Part {
 	for i := range d.Blocks {
 		next[i+1] += next[i]
 	}
-	parts := append(make([]Part, 0, len(biases)+next[len(d.Blocks)]), biases...)
-	weights := parts[len(biases):cap(parts)]
+	count := next[len(d.Blocks)]
+	parts = slices.Grow(parts, count)[:len(parts)+count]
+	weights := parts[len(parts)-count:]
 	for i := range d.Blocks {
 		if b := &d.Blocks[i]; isSumming(b) {
 			for _, in := range b.In {
@@ -138,5 +143,5 @@ func connections(d *blocks.Diagram, scale []float64) []Part {
 			}
 		}
 	}
-	return parts[:cap(parts)]
+	return parts
 }

@@ -4,13 +4,15 @@ import "github.com/pnn2spice/pnn2spice/internal/sparse"
 
 // Jacobian returns the derivatives of the outputs by the variables at (time, x).
 func (t *Tape) Jacobian(time float64, x []float64) *sparse.Matrix {
-	return t.differentiate(time, x, nil)
+	t.run(time, x)
+	return t.differentiate(nil)
 }
 
 // Bordered returns the Jacobian of as many outputs as variables, without the fill that shared
 // intermediate values cause. Each wide, shared value w gets a column of its own and a row
 // that says 0 = ∇w·d − dw; eliminating those leaves the Jacobian.
 func (t *Tape) Bordered(time float64, x []float64) *sparse.Matrix {
+	t.run(time, x)
 	uses := make([]int32, len(t.values))
 	for _, o := range t.operands {
 		uses[o.slot]++
@@ -30,12 +32,11 @@ func (t *Tape) Bordered(time float64, x []float64) *sparse.Matrix {
 		}
 		width[slot] = min(width[slot], int32(t.vars))
 	}
-	return t.differentiate(time, x, shared)
+	return t.differentiate(shared)
 }
 
 // differentiate carries a sparse gradient forward through every instruction.
-func (t *Tape) differentiate(time float64, x []float64, shared []bool) *sparse.Matrix {
-	t.run(time, x)
+func (t *Tape) differentiate(shared []bool) *sparse.Matrix {
 	g := gradients{start: make([]int32, 1, len(t.values)+1), place: make([]int32, len(t.values))}
 	for i := range t.vars {
 		g.terms = append(g.terms, operand{int32(i), 1})

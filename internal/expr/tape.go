@@ -23,8 +23,8 @@ type operand struct {
 // Compile prepares outputs, which are expressions in vars variables, for evaluation.
 // signals[i] gives input i as an expression in t.
 func Compile(outputs Vector, vars int, signals Vector) *Tape {
-	tape := &Tape{vars: vars, outputs: make([]int32, len(outputs))}
-	slots := make(map[*Node]int32, 4*len(outputs))
+	tape := &Tape{vars: vars, outputs: make([]int32, len(outputs)), code: make([]instruction, 0, len(outputs))}
+	slots := make(map[*Node]int32, len(outputs))
 	var pending []operand
 	var slotOf func(*Node) int32
 	slotOf = func(n *Node) int32 {
@@ -54,7 +54,66 @@ func Compile(outputs Vector, vars int, signals Vector) *Tape {
 	for i, output := range outputs {
 		tape.outputs[i] = slotOf(output)
 	}
-	return tape.Clone()
+	tape.foldSums()
+	return tape
+}
+
+// foldSums merges each sum that only one other sum uses into it, and renumbers what is left.
+func (t *Tape) foldSums() {
+	first := int32(t.vars + 1)
+	const shared = -1
+	// user is the instruction that alone uses a slot, counted from 1.
+	user := make([]int32, len(t.code))
+	note := func(slot, by int32) {
+		if slot >= first {
+			if user[slot-first] != 0 {
+				by = shared
+			}
+			user[slot-first] = by
+		}
+	}
+	for k, in := range t.code {
+		for _, o := range t.operands[in.begin:in.end] {
+			note(o.slot, int32(k+1))
+		}
+	}
+	for _, slot := range t.outputs {
+		note(slot, shared)
+	}
+	isFolded := func(k int32) bool { return t.code[k].op == OpSum && user[k] > 0 && t.code[user[k]-1].op == OpSum }
+
+	folded := Tape{vars: t.vars, outputs: t.outputs, operands: make([]operand, 0, len(t.operands))}
+	moved := make([]int32, len(t.code))
+	var expand func(in instruction, weight float64) (constant float64)
+	expand = func(in instruction, weight float64) float64 {
+		constant := weight * in.value
+		for _, o := range t.operands[in.begin:in.end] {
+			switch k := o.slot - first; {
+			case k < 0:
+			case isFolded(k):
+				constant += expand(t.code[k], weight*o.weight)
+				continue
+			default:
+				o.slot = moved[k]
+			}
+			folded.operands = append(folded.operands, operand{o.slot, weight * o.weight})
+		}
+		return constant
+	}
+	for k, in := range t.code {
+		if !isFolded(int32(k)) {
+			begin := int32(len(folded.operands))
+			in.value = expand(in, 1)
+			in.begin, in.end, moved[k] = begin, int32(len(folded.operands)), first+int32(len(folded.code))
+			folded.code = append(folded.code, in)
+		}
+	}
+	for i, slot := range t.outputs {
+		if slot >= first {
+			t.outputs[i] = moved[slot-first]
+		}
+	}
+	*t = folded
 }
 
 func (t *Tape) emit(f function, operands []operand) int32 {
@@ -70,7 +129,7 @@ func (t *Tape) emit(f function, operands []operand) int32 {
 // Clone returns a tape for another goroutine.
 func (t *Tape) Clone() *Tape {
 	clone := *t
-	clone.values = make([]float64, t.vars+1+len(t.code))
+	clone.values = nil
 	return &clone
 }
 
@@ -93,6 +152,9 @@ func (t *Tape) At(time float64, x []float64) []float64 {
 }
 
 func (t *Tape) run(time float64, x []float64) {
+	if t.values == nil {
+		t.values = make([]float64, t.vars+1+len(t.code))
+	}
 	values := t.values
 	copy(values[:t.vars], x)
 	values[t.vars] = time
@@ -108,13 +170,7 @@ func (t *Tape) run(time float64, x []float64) {
 			}
 			results[k] = sum
 		case OpClamp:
-			v := values[operands[0].slot]
-			if v < in.lower {
-				v = in.lower
-			} else if v > in.upper {
-				v = in.upper
-			}
-			results[k] = v
+			results[k] = min(max(values[operands[0].slot], in.lower), in.upper)
 		default:
 			results[k] = in.apply(values[operands[0].slot], values[operands[len(operands)-1].slot])
 		}

@@ -19,30 +19,32 @@ var (
 )
 
 type dormandPrince struct {
-	slopes       [7][]float64
-	stage, total []float64
+	slopes      [7][]float64
+	stage       []float64
+	errs, bumps []float64 // the pair's estimate, and the quartic term of the dense output
 	// stiffness estimates h times the largest eigenvalue; the method is stable up to about 3.3.
 	stiffness        float64
 	piece, nextPiece uint64
 }
 
 func newDormandPrince(n int) dormandPrince {
-	d := dormandPrince{stage: make([]float64, n), total: make([]float64, n)}
+	d := dormandPrince{stage: make([]float64, n), errs: make([]float64, n), bumps: make([]float64, n)}
 	for k := 1; k < 6; k++ {
 		d.slopes[k] = make([]float64, n)
 	}
 	return d
 }
 
-// combine adds h·Σ weights[k]·slopes[k] to out.
-func (d *dormandPrince) combine(out []float64, h float64, weights []float64) {
-	for k, weight := range weights {
-		if weight == 0 {
-			continue
-		}
-		slope, factor := d.slopes[k][:len(out)], h*weight
-		for i := range out {
-			out[i] += factor * slope[i]
+// advance sets out to from + h·Σ weights[k]·slopes[k], three slopes to a pass over the states.
+func (d *dormandPrince) advance(out, from []float64, h float64, weights []float64) {
+	for k := 0; k < len(weights); k, from = k+3, out {
+		var w [3]float64
+		copy(w[:], weights[k:])
+		last := len(weights) - 1 // later slopes are stale, and might not be finite
+		a, b, c := d.slopes[k][:len(out)], d.slopes[min(k+1, last)][:len(out)], d.slopes[min(k+2, last)][:len(out)]
+		wa, wb, wc := h*w[0], h*w[1], h*w[2]
+		for i, x := range from[:len(out)] {
+			out[i] = x + (wa*a[i] + wb*b[i] + wc*c[i])
 		}
 	}
 }
@@ -54,39 +56,42 @@ func (d *dormandPrince) attempt(s *Solver, h float64) float64 {
 		if k == 5 {
 			x = s.next
 		}
-		copy(x, s.State)
-		d.combine(x, h, dpWeights[k][:])
+		d.advance(x, s.State, h, dpWeights[k][:k+1])
 		s.eval(s.Time+dpNodes[k]*h, x, d.slopes[k+1])
 	}
-	// The last two stages are at the same time, so they differ by the Jacobian alone.
+	d.estimate(s, h)
+	s.allow(s.accuracy.Relative)
+	err := s.share(d.errs)
+	if d.nextPiece = s.system.Piece(); d.nextPiece != d.piece {
+		// Across a corner the pair's estimate can be a hundred times too small. The quartic
+		// term of the dense output, whose largest value is a sixteenth of it, is not fooled.
+		err = max(err, s.share(d.bumps)/16)
+	}
+	return err
+}
+
+func (d *dormandPrince) estimate(s *Solver, h float64) {
+	n, e, b := len(d.errs), &dpError, &dpDense
+	k0, k2, k3, k4, k5, k6 := d.slopes[0][:n], d.slopes[2][:n], d.slopes[3][:n], d.slopes[4][:n], d.slopes[5][:n], d.slopes[6][:n]
 	rise, run := 0.0, 0.0
-	for i, unit := range s.accuracy.Units {
-		dy, dx := (s.nextRate[i]-d.slopes[5][i])/unit, (s.next[i]-d.stage[i])/unit
+	for i, perUnit := range s.perUnit[:n] {
+		d.errs[i] = h * (e[0]*k0[i] + e[2]*k2[i] + e[3]*k3[i] + e[4]*k4[i] + e[5]*k5[i] + e[6]*k6[i])
+		d.bumps[i] = h * (b[0]*k0[i] + b[2]*k2[i] + b[3]*k3[i] + b[4]*k4[i] + b[5]*k5[i] + b[6]*k6[i])
+		// The last two stages are at the same time, so they differ by the Jacobian alone.
+		dy, dx := (k6[i]-k5[i])*perUnit, (s.next[i]-d.stage[i])*perUnit
 		rise, run = rise+dy*dy, run+dx*dx
 	}
 	if d.stiffness = 0; run > 0 {
 		d.stiffness = h * math.Sqrt(rise/run)
 	}
-	clear(d.total)
-	d.combine(d.total, h, dpError[:])
-	s.allow(s.accuracy.Relative)
-	err := s.share(d.total)
-	clear(d.total)
-	d.combine(d.total, h, dpDense[:])
-	if d.nextPiece = s.system.Piece(); d.nextPiece != d.piece {
-		// Across a corner the pair's estimate can be a hundred times too small. The quartic
-		// term of the dense output, whose largest value is a sixteenth of it, is not fooled.
-		err = max(err, s.share(d.total)/16)
-	}
-	return err
 }
 
-func (d *dormandPrince) interpolant(s *Solver, h float64, coefficients [][5]float64) {
+func (d *dormandPrince) interpolant(s *Solver, h float64, curves []curve) {
 	d.piece = d.nextPiece
-	for i, bump := range d.total {
+	for i, bump := range d.bumps {
 		// Hermite's cubic through both ends, plus bump·θ²(1 − θ)².
 		move, first, last := s.next[i]-s.State[i], h*s.Rate[i], h*s.nextRate[i]
-		coefficients[i] = [5]float64{s.State[i], first, 3*move - 2*first - last + bump, first + last - 2*move - 2*bump, bump}
+		curves[i] = newCurve(s.State[i], first, 3*move-2*first-last+bump, first+last-2*move-2*bump, bump)
 	}
 }
 

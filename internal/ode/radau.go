@@ -241,13 +241,13 @@ func (r *radau) filtered(s *Solver, factors *sparse.LU[float64]) float64 {
 	return s.share(r.realSide)
 }
 
-func (r *radau) interpolant(s *Solver, h float64, coefficients [][5]float64) {
+func (r *radau) interpolant(s *Solver, h float64, curves []curve) {
 	for i, z := range r.stages {
 		c := transform(&toPowers, z)
-		coefficients[i] = [5]float64{s.State[i], c[0], c[1], c[2]}
+		curves[i] = newCurve(s.State[i], c[0], c[1], c[2], 0)
 	}
 	if r.previous = (Segment{}); r.turns == 0 {
-		r.previous = Segment{s.Time, h, coefficients}
+		r.previous = Segment{s.Time, h, curves}
 	}
 }
 

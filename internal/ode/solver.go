@@ -33,20 +33,32 @@ type Accuracy struct {
 // Segment is the solution over one step: a polynomial in the share θ of the step.
 type Segment struct {
 	Start, Length float64
-	coefficients  [][5]float64
+	curves        []curve
+}
+
+// curve is one state's polynomial. Dense output is most of a large run's memory, so the terms in
+// θ to θ⁴ are kept in single precision: that errs by 1e-7 of one step's move, and never adds up.
+type curve struct {
+	start float64
+	terms [4]float32
+}
+
+func newCurve(start, c1, c2, c3, c4 float64) curve {
+	return curve{start, [4]float32{float32(c1), float32(c2), float32(c3), float32(c4)}}
 }
 
 // Value returns state i at the share theta of the step.
-func (s *Segment) Value(i int, theta float64) float64 {
-	c := &s.coefficients[i]
-	return c[0] + theta*(c[1]+theta*(c[2]+theta*(c[3]+theta*c[4])))
+func (s *Segment) Value(i int, theta float64) float64 { return s.curves[i].at(theta) }
+
+func (c *curve) at(theta float64) float64 {
+	return c.start + theta*(float64(c.terms[0])+theta*(float64(c.terms[1])+theta*(float64(c.terms[2])+theta*float64(c.terms[3]))))
 }
 
 // At writes the leading len(out) states at time t.
 func (s *Segment) At(t float64, out []float64) {
-	theta := (t - s.Start) / s.Length
-	for i := range out {
-		out[i] = s.Value(i, theta)
+	theta, curves := (t-s.Start)/s.Length, s.curves[:len(out)]
+	for i := range curves {
+		out[i] = curves[i].at(theta)
 	}
 }
 
@@ -62,6 +74,7 @@ type Solver struct {
 	accuracy Accuracy
 	h        float64
 	peak     []float64
+	perUnit  []float64
 	allowed  []float64
 	next     []float64 // the state at the end of the step on trial
 	nextRate []float64
@@ -76,7 +89,7 @@ type stepper interface {
 	// attempt fills the solver's next and nextRate, and returns the error as a share of what is allowed.
 	attempt(s *Solver, h float64) float64
 	// interpolant gives the dense output of the step just attempted.
-	interpolant(s *Solver, h float64, coefficients [][5]float64)
+	interpolant(s *Solver, h float64, curves []curve)
 	// growth is the factor on the step size that an error calls for.
 	growth(err float64) float64
 }
@@ -88,6 +101,9 @@ func New(system *expr.Tape, start []float64, accuracy Accuracy) (*Solver, error)
 		peak: make([]float64, n), allowed: make([]float64, n), next: make([]float64, n), nextRate: make([]float64, n),
 		explicit: newDormandPrince(n), switcher: switcher{patience: initialPatience}}
 	s.eval(0, s.State, s.Rate)
+	for _, unit := range accuracy.Units {
+		s.perUnit = append(s.perUnit, 1/unit)
+	}
 	size, speed := 0.0, 0.0
 	for i, v := range start {
 		s.peak[i] = math.Abs(v)
@@ -118,8 +134,8 @@ func (s *Solver) Step(limit float64) (Segment, error) {
 		}
 		err := method.attempt(s, h)
 		if err <= 1 {
-			segment := Segment{s.Time, h, make([][5]float64, len(s.State))}
-			method.interpolant(s, h, segment.coefficients)
+			segment := Segment{s.Time, h, make([]curve, len(s.State))}
+			method.interpolant(s, h, segment.curves)
 			s.accept(h)
 			if last {
 				s.Time = limit
@@ -165,7 +181,7 @@ func (s *Solver) allow(relative float64) {
 		if math.Abs(v) > s.peak[i] {
 			s.allowed[i] = math.Abs(v)
 		}
-		perUnit := 1 / a.Units[i]
+		perUnit := s.perUnit[i]
 		if size := s.allowed[i] * perUnit; size > overall {
 			overall = size
 		}
@@ -190,11 +206,10 @@ func (s *Solver) allow(relative float64) {
 func (s *Solver) share(errs []float64) float64 {
 	worst := 0.0
 	for i, allowed := range s.allowed {
-		if r := math.Abs(errs[i]) / allowed; !(r <= worst) {
-			if math.IsNaN(r) || math.IsInf(r, 0) {
+		if size := math.Abs(errs[i]); !(size <= worst*allowed) {
+			if worst = size / allowed; math.IsNaN(worst) || math.IsInf(worst, 0) {
 				return math.NaN()
 			}
-			worst = r
 		}
 	}
 	return worst
