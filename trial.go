@@ -33,13 +33,17 @@ type unfit string
 
 func (u unfit) Error() string { return string(u) }
 
+const errOscillates unfit = "it oscillates at unity gain, at which the integrators work"
+
 // tryVendorModel makes a broken model or a wrong pin order fail here, with a message about the
 // model, rather than deep in the solver's simulation.
 func (d *design) tryVendorModel(ctx context.Context) (*trial, error) {
 	amplifier := d.board.options.Amplifier
-	t, err := d.tryAmplifier(ctx, amplifier, trialTimeout)
-	if err == nil {
-		err = d.tryFollower(ctx, amplifier)
+	// An oscillation is looked for first, because it would make the longer trial endless.
+	err := d.tryFollower(ctx, amplifier)
+	var t *trial
+	if !errors.Is(err, errOscillates) {
+		t, err = d.tryAmplifier(ctx, amplifier, trialTimeout)
 	}
 	if failure, ok := errors.AsType[*sim.Error](err); ok {
 		// A simulator that fails on a built-in model too is no fault of this one.
@@ -56,7 +60,7 @@ func (d *design) tryVendorModel(ctx context.Context) (*trial, error) {
 	}
 	vendor := amplifier.Vendor
 	advice := fmt.Sprintf("Check the model, --supply and --opamp-pins (taken as %s).", opampmodel.SpellPins(vendor.Pins))
-	if t == nil {
+	if fault != errOscillates {
 		if pins := d.findPinOrder(ctx, amplifier); pins != nil {
 			advice = fmt.Sprintf("Its pins are not in the order %s: it works with --opamp-pins %s.", opampmodel.SpellPins(vendor.Pins), opampmodel.SpellPins(pins))
 		}
@@ -170,20 +174,20 @@ func (d *design) tryAmplifier(ctx context.Context, amplifier netlist.Amplifier, 
 // tryFollower looks for an oscillation at unity gain, which is how an integrator uses an op-amp.
 // The solver's simulation takes steps far too long to show it.
 func (d *design) tryFollower(ctx context.Context, amplifier netlist.Amplifier) error {
-	const seconds, stepVolts = 20e-6, 0.05
+	const seconds, stepVolts = 100e-6, 0.05
 	b := d.newBench(amplifier, netlist.DrivePoint{}, netlist.DrivePoint{Seconds: 10e-9, Volts: stepVolts})
 	b.amplifier("in", "out", "out")
 	b.resistor("out", netlist.Ground, 10e3)
-	w, err := d.runBench(ctx, b, seconds, 2000, trialTimeout)
+	w, err := d.runBench(ctx, b, seconds, 4000, trialTimeout)
 	if err != nil {
 		return err
 	}
-	late, travel := w.Values[0][sort.SearchFloat64s(w.Seconds, 0.75*seconds):], 0.0
+	late, travel := w.Values[0][sort.SearchFloat64s(w.Seconds, seconds/2):], 0.0
 	for k := 1; k < len(late); k++ {
 		travel += math.Abs(late[k] - late[k-1])
 	}
 	if swing := slices.Max(late) - slices.Min(late); swing > stepVolts/2 && travel > 3*swing {
-		return unfit("it oscillates at unity gain, at which the integrators work")
+		return errOscillates
 	}
 	return nil
 }

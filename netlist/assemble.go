@@ -12,7 +12,7 @@ import (
 
 // A multiplier in an op-amp's feedback adds a pole, and loopFarads keeps the loop stable.
 const (
-	loopOhms   = 10e3
+	loopOhms   = 20e3
 	loopFarads = eseries.MinFarads
 	// pullOhms keeps the diode of a square root conducting.
 	pullOhms = 20e3

@@ -9,12 +9,15 @@ import (
 	"github.com/pnn2spice/pnn2spice/internal/quantity"
 )
 
-// The smallest resistor that a stage is given when it has the choice.
+// The smallest resistor that a stage is given when it has the choice. The larger it is, the
+// closer a pair can come, since neither of the two may be under 1 kΩ.
 const (
-	summerOhms     = 20e3 // at a gain of 1 …
-	highGainOhms   = 5e3  // … and at the least
+	summerOhms     = 40e3 // at a gain of 1 …
+	highGainOhms   = 20e3 // … and at the least
 	integratorOhms = 50e3 // the less current it takes, the less its output jumps as the reset ends
 	ohmsPerLoad    = 1e3  // times the source's fan-out, so that it gives at most 10 mA at 10 V
+	// vendorShare lowers a summer's resistors for a part whose bias current may be large.
+	vendorShare = 0.5
 )
 
 // maxTeeOhms is the most that a T of three resistors can stand for.
@@ -67,11 +70,14 @@ func (a *assembler) chooseFeedback(i int, branches []branch) (float64, error) {
 		farads = a.fewestPairs(eseries.Capacitors.Between(farads/5, farads), branches, func(c float64) float64 { return 1 / c })
 		return farads, a.checkIntegrator(strongest, 1/(farads*gain))
 	}
+	preferred := max(summerOhms*math.Sqrt(max(gain, 1)), gain*highGainOhms)
 	if s.Kind == analog.Divider || s.Kind == analog.Root {
-		unitOhms = max(unitOhms, loopOhms, gain*highGainOhms)
-	} else {
-		unitOhms = max(unitOhms, summerOhms*math.Sqrt(max(gain, 1)), gain*highGainOhms)
+		preferred = max(loopOhms, gain*highGainOhms)
 	}
+	if a.circuit.Board.Amplifier.Vendor.Library != "" {
+		preferred *= vendorShare
+	}
+	unitOhms = max(unitOhms, preferred)
 	series := a.series
 	if series == nil {
 		series = eseries.E24

@@ -13,14 +13,42 @@ import (
 // maxPorts is about the most that ngspice lets a subcircuit have.
 const maxPorts = 1000
 
-// WriteSubcircuit writes the circuit as one subcircuit for a larger design, with its models inside
-// it. Its ports are vcc, vee, the inputs, the variables and reset. The deck's analysis is not used.
+// WriteSubcircuit writes the circuit as one subcircuit for a larger design, after the models that it
+// uses. Its ports are vcc, vee, the inputs, the variables and reset. The deck's analysis is not used.
 func WriteSubcircuit(w io.Writer, deck Deck) error {
 	if n := deck.Circuit.Variables + len(deck.Circuit.Inputs); n > maxPorts {
 		return fmt.Errorf("--subckt: the circuit has %d inputs and outputs, and a subcircuit in ngspice can have %d", n, maxPorts)
 	}
 	deck.Circuit = deck.Circuit.WithStart(deck.Start)
-	return deckTemplates().ExecuteTemplate(w, "subcircuit", subcircuit{frame{deck}})
+	var text strings.Builder
+	s := subcircuit{frame{deck}}
+	if err := deckTemplates().ExecuteTemplate(&text, "subcircuit", s); err != nil {
+		return err
+	}
+	_, err := io.WriteString(w, qualify(text.String(), s.Name()))
+	return err
+}
+
+// qualify puts the solver's name before that of every other subcircuit, so that none clashes with
+// the user's own or another solver's. ngspice supports nested definitions only in part.
+func qualify(text, solver string) string {
+	var out strings.Builder
+	for line := range strings.Lines(text) {
+		words := strings.Split(strings.TrimSuffix(line, "\n"), " ")
+		name := 0
+		if words[0] == ".subckt" || words[0] == ".ends" && len(words) > 1 {
+			name = 1
+		} else if line[0] == 'X' || line[0] == 'x' {
+			if name = slices.IndexFunc(words, func(w string) bool { return strings.Contains(w, "=") }) - 1; name < 0 {
+				name = len(words) - 1
+			}
+		}
+		if name > 0 && words[name] != solver {
+			words[name] = solver + "_" + words[name]
+		}
+		out.WriteString(strings.Join(words, " ") + "\n")
+	}
+	return out.String()
 }
 
 type subcircuit struct{ frame }

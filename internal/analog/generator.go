@@ -24,7 +24,7 @@ func (p *planner) generate(b *blocks.Block, f form) (form, error) {
 	if len(f.terms) == 0 {
 		return constant(b.Generate(f.bias)), nil
 	}
-	xs, ys := Breakpoints(b, f.low, f.high)
+	xs, ys := breakpoints(b, f.low, f.high)
 	slopes, flattest := make([]float64, len(xs)-1), 0
 	for k := range slopes {
 		slopes[k] = (ys[k+1] - ys[k]) / (xs[k+1] - xs[k])
@@ -52,8 +52,8 @@ func (p *planner) generate(b *blocks.Block, f form) (form, error) {
 	return add(forms...), nil
 }
 
-// Breakpoints returns the corners of a polyline that follows b's function from low to high.
-func Breakpoints(b *blocks.Block, low, high float64) (xs, ys []float64) {
+// breakpoints returns the corners of a polyline that follows b's function from low to high.
+func breakpoints(b *blocks.Block, low, high float64) (xs, ys []float64) {
 	low, high = fitRange(b, low, high)
 	unit := errorUnit(b, low, high)
 	for share := fitError; xs == nil; share *= 1.25 {

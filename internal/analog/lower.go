@@ -2,6 +2,7 @@ package analog
 
 import (
 	"math"
+	"slices"
 
 	"github.com/pnn2spice/pnn2spice/blocks"
 )
@@ -9,13 +10,14 @@ import (
 // planner turns blocks into stages, in the diagram's order.
 type planner struct {
 	Plan
-	diagram *blocks.Diagram
-	survey  *blocks.Survey
-	limits  Limits
-	values  []form          // by block
-	known   map[string]int  // stages by fingerprint
-	ranges  map[int]ranging // by block
-	block   int             // the block at hand
+	diagram    *blocks.Diagram
+	survey     *blocks.Survey
+	limits     Limits
+	values     []form          // by block
+	known      map[string]int  // stages by fingerprint
+	ranges     map[int]ranging // by block
+	block      int             // the block at hand
+	firstStage int             // of that block
 }
 
 func newPlanner(d *blocks.Diagram, survey *blocks.Survey, limits Limits) *planner {
@@ -55,6 +57,7 @@ func (p *planner) addBlocks() error {
 	}
 	for p.block = p.ports(); p.block < len(d.Blocks); p.block++ {
 		i := p.block
+		p.firstStage = len(p.Stages)
 		value, err := p.lower(&d.Blocks[i])
 		if err != nil {
 			return err
@@ -118,6 +121,9 @@ func (p *planner) addStage(s Stage, suffix string) form {
 	if !found {
 		i = len(p.Stages)
 		s.Block, s.Node = p.block, p.diagram.Blocks[p.block].Name+suffix
+		for slices.ContainsFunc(p.Stages[p.firstStage:], func(other Stage) bool { return other.Node == s.Node }) {
+			s.Node += "_sum" // a limiter's parts, and then their sum
+		}
 		s.Scale = p.stageScale(&s)
 		p.Stages, p.known[key] = append(p.Stages, s), i
 	}

@@ -69,7 +69,7 @@ var parameters = regexp.MustCompile(`\s(params:|optional:|text:|[^\s=]+\s*=)`)
 // splitParameters parts a .subckt or X line into its names and its parameters.
 func splitParameters(text string) (names []string, params string) {
 	if at := parameters.FindStringIndex(text); at != nil {
-		text, params = text[:at[0]], strings.TrimSpace(strings.Replace(text[at[0]:], "params:", "", 1))
+		text, params = text[:at[0]], strings.TrimSpace(strings.NewReplacer("params:", "", " =", "=").Replace(text[at[0]:]))
 	}
 	return strings.Fields(strings.NewReplacer("(", " ", ")", " ", ",", " ").Replace(text)), params
 }

@@ -109,7 +109,7 @@ func logicalLines(path, text string) []statement {
 		switch line = strings.Join(strings.Fields(trailingComment.ReplaceAllString(line, "")), " "); {
 		case line == "":
 		case line[0] == '+' && last >= 0:
-			pieces[last] = append(pieces[last], line[1:])
+			pieces[last] = append(pieces[last], strings.TrimSpace(line[1:]))
 		default:
 			last = len(statements)
 			statements, pieces = append(statements, statement{file: path, line: number}), append(pieces, []string{line})

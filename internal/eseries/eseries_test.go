@@ -1,0 +1,47 @@
+package eseries
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+func TestSeriesHoldTheStandardsValues(t *testing.T) {
+	for name, c := range map[string]struct {
+		series Series
+		count  int
+		values []float64
+	}{
+		"E24":        {E24, 4*24 + 1, []float64{1e3, 2.7e3, 47e3, 820e3, 10e6}},
+		"E96":        {E96, 4*96 + 1, []float64{1.02e3, 4.99e3, 33.2e3, 604e3, 9.76e6}},
+		"E192":       {E192, 4*192 + 1, []float64{1.01e3, 9.2e3, 50.5e3, 988e3}},
+		"capacitors": {Capacitors, 5*6 + 1, []float64{100e-12, 4.7e-9, 220e-9, 10e-6}},
+	} {
+		if len(c.series) != c.count || !slices.IsSorted(c.series) {
+			t.Errorf("%s has %d values, want %d in order", name, len(c.series), c.count)
+		}
+		for _, v := range c.values {
+			if c.series.Miss(v) > 1e-12 {
+				t.Errorf("%s lacks %g", name, v)
+			}
+		}
+	}
+}
+
+func TestSplitTakesAPairOnlyWhenOneIsNotCloseEnough(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		ohms := math.Pow(10, rapid.Float64Range(4, 7).Draw(t, "exponent"))
+		first, second := E96.Split(ohms)
+		if math.Abs(first+second-ohms) > CloseEnough*ohms {
+			t.Errorf("%g + %g is too far from %g", first, second, ohms)
+		}
+		if !slices.Contains(E96, first) || second != 0 && !slices.Contains(E96, second) {
+			t.Errorf("%g or %g is not in E96", first, second)
+		}
+		if (second == 0) != (E96.Miss(ohms) <= CloseEnough) {
+			t.Errorf("%g became %g + %g", ohms, first, second)
+		}
+	})
+}
