@@ -6,6 +6,7 @@ import (
 
 	"github.com/pnn2spice/pnn2spice"
 	"github.com/pnn2spice/pnn2spice/examples"
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 	"github.com/pnn2spice/pnn2spice/result"
 )
 
@@ -45,7 +46,7 @@ func TestAutoOnHardProblems(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			res := verified(t, problemFrom(t, c.text), pnn2spice.Settings{})
 			expectVerdict(t, res, result.Pass, "")
-			if maxDistance(res.Runs[0].Circuit, c.want) > 1e-4*max(1, maxNorm(c.want)) || res.Horizon > c.maxHorizon || !strings.Contains(res.Choice, c.why) {
+			if vector.Distance(res.Runs[0].Circuit, c.want) > 1e-4*max(1, vector.Largest(c.want)) || res.Horizon > c.maxHorizon || !strings.Contains(res.Choice, c.why) {
 				t.Errorf("at %v by t = %g with %q", res.Runs[0].Circuit, res.Horizon, res.Choice)
 			}
 		})

@@ -19,6 +19,7 @@ import (
 	"github.com/pnn2spice/pnn2spice"
 	"github.com/pnn2spice/pnn2spice/examples"
 	"github.com/pnn2spice/pnn2spice/internal/ngspicetest"
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 	"github.com/pnn2spice/pnn2spice/result"
 	"github.com/pnn2spice/pnn2spice/sim"
 )
@@ -142,7 +143,7 @@ func simulateByHand(t *testing.T, dir, deck string, res *result.Result) *sim.Wav
 func departure(w, from *sim.Waveform) float64 {
 	worst, peak := 0.0, 0.0
 	for i, values := range from.Values {
-		peak = max(peak, maxNorm(values))
+		peak = max(peak, vector.Largest(values))
 		for k, seconds := range w.Seconds {
 			after := min(max(sort.SearchFloat64s(from.Seconds, seconds), 1), len(values)-1)
 			share := (seconds - from.Seconds[after-1]) / (from.Seconds[after] - from.Seconds[after-1])

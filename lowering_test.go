@@ -9,6 +9,7 @@ import (
 	"github.com/pnn2spice/pnn2spice/blocks"
 	"github.com/pnn2spice/pnn2spice/internal/expr"
 	"github.com/pnn2spice/pnn2spice/internal/planted"
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 	"github.com/pnn2spice/pnn2spice/netlist"
 	"github.com/pnn2spice/pnn2spice/network"
 	"github.com/pnn2spice/pnn2spice/problem"
@@ -38,7 +39,7 @@ func drawLowered(t *rapid.T) lowered {
 }
 
 func (l lowered) expect(t *rapid.T, rates []float64) {
-	if off := maxDistance(rates, l.rates); !(off <= 1e-9*(maxNorm(l.rates)+maxNorm(l.state))) {
+	if off := vector.Distance(rates, l.rates); !(off <= 1e-9*(vector.Largest(l.rates)+vector.Largest(l.state))) {
 		t.Fatalf("rates %v, but the equations give %v", rates, l.rates)
 	}
 }

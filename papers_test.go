@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/pnn2spice/pnn2spice"
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 	"github.com/pnn2spice/pnn2spice/result"
 )
 
@@ -24,7 +25,7 @@ func TestEndPointsToSixDigits(t *testing.T) {
 		{"hu-wang-4", pnn2spice.Settings{}, 0, []float64{-13, -7, -8}},
 	} {
 		run := verified(t, example(t, c.example), c.settings).Runs[c.run]
-		if maxDistance(run.Reference, c.want) > 6e-7 || maxDistance(run.Circuit, c.want) > 1e-4 {
+		if vector.Distance(run.Reference, c.want) > 6e-7 || vector.Distance(run.Circuit, c.want) > 1e-4 {
 			t.Errorf("%s: reference %v and circuit %v, want %v", c.example, run.Reference, run.Circuit, c.want)
 		}
 	}
@@ -36,7 +37,7 @@ func TestHuWang2DivergesWithTheIdentity(t *testing.T) {
 	expectVerdict(t, verified(t, p, pnn2spice.Settings{}), result.Diverged, "runs away")
 	early := verified(t, p, pnn2spice.Settings{Horizon: 5})
 	expectVerdict(t, early, result.Diverged, "runs away")
-	if size := maxNorm(early.Runs[0].Reference); math.Abs(size-2.9e6) > 0.05e6 {
+	if size := vector.Largest(early.Runs[0].Reference); math.Abs(size-2.9e6) > 0.05e6 {
 		t.Errorf("%g at t = 5, want 2.9e6", size)
 	}
 	p.Horizon = 0
@@ -47,10 +48,10 @@ func TestKKTRingsOnBealeAndAugmentedDoesNot(t *testing.T) {
 	p := example(t, "beale")
 	ringing := solved(t, p, pnn2spice.Settings{Network: "kkt", Horizon: 3000})
 	expectVerdict(t, ringing, result.NotConverged, "")
-	if off := maxDistance(ringing.Runs[0].Reference, p.Solution); off < 0.05 || off > 0.16 {
+	if off := vector.Distance(ringing.Runs[0].Reference, p.Solution); off < 0.05 || off > 0.16 {
 		t.Errorf("kkt is %g off at t = 3000", off)
 	}
-	if off := maxDistance(solved(t, p, pnn2spice.Settings{}).Runs[0].Reference, p.Solution); off > 1e-8 {
+	if off := vector.Distance(solved(t, p, pnn2spice.Settings{}).Runs[0].Reference, p.Solution); off > 1e-8 {
 		t.Errorf("augmented is %g off at t = 200", off)
 	}
 }

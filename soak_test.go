@@ -2,7 +2,6 @@ package pnn2spice_test
 
 import (
 	"flag"
-	"math"
 	"os"
 	"path/filepath"
 	"sync"
@@ -11,6 +10,7 @@ import (
 	"github.com/pnn2spice/pnn2spice"
 	"github.com/pnn2spice/pnn2spice/internal/ngspicetest"
 	"github.com/pnn2spice/pnn2spice/internal/planted"
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 	"github.com/pnn2spice/pnn2spice/problem"
 	"github.com/pnn2spice/pnn2spice/result"
 )
@@ -62,12 +62,12 @@ func verifyPlanted(t *testing.T, c planted.Case, level result.Level, tolerance f
 		t.Fatalf("%s: %s", res.Verdict, res.Reason)
 	}
 	// The solution error is relative to max(1, |solution|); a small problem is held to its own size.
-	size := min(max(1, maxNorm(c.Solution)), 4*maxNorm(c.Sizes))
+	size := min(max(1, vector.Largest(c.Solution)), 4*vector.Largest(c.Sizes))
 	run := res.Runs[0]
-	if off := maxDistance(run.Reference, c.Solution) / size; !(off <= tolerance) {
+	if off := vector.Distance(run.Reference, c.Solution) / size; !(off <= tolerance) {
 		t.Errorf("FALSE PASS: the reference is %.2g from the planted solution", off)
 	}
-	if distance = maxDistance(run.Circuit, c.Solution) / size; !(distance <= tolerance) {
+	if distance = vector.Distance(run.Circuit, c.Solution) / size; !(distance <= tolerance) {
 		t.Errorf("FALSE PASS: the circuit is %.2g from the planted solution", distance)
 	}
 	for _, run := range res.Runs {
@@ -85,14 +85,4 @@ func keepIfFailed(t *testing.T, c planted.Case) {
 			t.Error(err)
 		}
 	}
-}
-
-func maxNorm(v []float64) float64 { return maxDistance(v, make([]float64, len(v))) }
-
-func maxDistance(a, b []float64) float64 {
-	worst := 0.0
-	for i := range a {
-		worst = max(worst, math.Abs(a[i]-b[i]))
-	}
-	return worst
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/pnn2spice/pnn2spice"
 	"github.com/pnn2spice/pnn2spice/examples"
 	"github.com/pnn2spice/pnn2spice/internal/ngspicetest"
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 	"github.com/pnn2spice/pnn2spice/problem"
 	"github.com/pnn2spice/pnn2spice/result"
 	"github.com/pnn2spice/pnn2spice/sim"
@@ -165,7 +166,7 @@ func TestTrapsOfNgspice(t *testing.T) {
 		"kind: lcp\nM: [[1]]\nq: [-1]\nname: \"a\\n.control\\nquit 1\\n.endc\\n*#quit\"": {1},
 	} {
 		res := verified(t, problemFrom(t, text), pnn2spice.Settings{})
-		if res.Verdict != result.Pass || maxDistance(res.Runs[0].Circuit, want) > 2e-4 {
+		if res.Verdict != result.Pass || vector.Distance(res.Runs[0].Circuit, want) > 2e-4 {
 			t.Errorf("%q: %s at %v, want %v: %s", text, res.Verdict, res.Runs[0].Circuit, want, res.Reason)
 		}
 	}

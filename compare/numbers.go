@@ -4,33 +4,13 @@ import (
 	"fmt"
 	"math"
 	"strings"
+
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 )
-
-// largest is the maximum norm. A NaN makes it NaN, which then fails every test of the form x <= limit.
-func largest(v []float64) float64 {
-	size := 0.0
-	for _, x := range v {
-		if !(math.Abs(x) <= size) {
-			size = max(size, math.Abs(x))
-		}
-	}
-	return size
-}
-
-// distance is the maximum norm of a − b, over the length of a.
-func distance(a, b []float64) float64 {
-	size := 0.0
-	for i, x := range a {
-		if gap := math.Abs(x - b[i]); !(gap <= size) {
-			size = max(size, gap)
-		}
-	}
-	return size
-}
 
 // solutionError is the distance from x to a solution, over max(1, largest |solution|).
 func solutionError(x, solution []float64) float64 {
-	return distance(solution, x) / max(1, largest(solution))
+	return vector.Distance(solution, x) / max(1, vector.Largest(solution))
 }
 
 // measured returns nil for a number that JSON cannot hold.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pnn2spice/pnn2spice/internal/round"
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 	"github.com/pnn2spice/pnn2spice/problem"
 	"github.com/pnn2spice/pnn2spice/result"
 )
@@ -112,7 +113,7 @@ func (r *Reference) approach(x []float64, polished *problem.Point, departure fun
 		a.fault = fmt.Sprintf("is at no solution at t = %.4g: the residual is %.2g", r.End, r.Residual(r.End))
 	default:
 		a.fault = fmt.Sprintf("is still %.2g from a solution at t = %.4g, against a tolerance of %g",
-			distance(x, polished.X)/r.yardstick(polished.X), r.End, tolerance)
+			vector.Distance(x, polished.X)/r.yardstick(polished.X), r.End, tolerance)
 	}
 	return a
 }
@@ -120,15 +121,15 @@ func (r *Reference) approach(x []float64, polished *problem.Point, departure fun
 // yardstick is max(1, |solution|), but no more than a few times the problem's own size: a problem
 // in millionths would otherwise pass wherever it stopped.
 func (r *Reference) yardstick(solution []float64) float64 {
-	size := max(largest(solution), r.peak)
+	size := max(vector.Largest(solution), r.peak)
 	if size == 0 {
 		return 1
 	}
-	return min(max(1, largest(solution)), 4*size)
+	return min(max(1, vector.Largest(solution)), 4*size)
 }
 
 func (r *Reference) isWithinTolerance(x, solution []float64) bool {
-	return distance(solution, x) <= r.judge.tolerance.Solution*r.yardstick(solution)
+	return vector.Distance(solution, x) <= r.judge.tolerance.Solution*r.yardstick(solution)
 }
 
 // isNearStated covers problems with many solutions, where polishing may pick a further one.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pnn2spice/pnn2spice/internal/expr"
 	"github.com/pnn2spice/pnn2spice/internal/ode"
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 	"github.com/pnn2spice/pnn2spice/network"
 	"github.com/pnn2spice/pnn2spice/problem"
 	"github.com/pnn2spice/pnn2spice/result"
@@ -105,8 +106,8 @@ func (j *Judge) Begin(start []float64, precision Precision) (*Reference, error) 
 			"give a start at which every function and its derivative is finite", j.network.Model, brief(start)),
 			"start", "F", "minimize", "maximize")
 	}
-	speed := largest(r.solver.Rate)
-	r.runaway, r.drift = 1e9*max(1, largest(r.Start), speed/j.network.Lambda), 1e3*max(speed, j.network.Lambda)
+	speed := vector.Largest(r.solver.Rate)
+	r.runaway, r.drift = 1e9*max(1, vector.Largest(r.Start), speed/j.network.Lambda), 1e3*max(speed, j.network.Lambda)
 	return r, nil
 }
 
@@ -144,7 +145,7 @@ func (r *Reference) Advance(ctx context.Context, horizon float64) error {
 	}
 	for _, t := range r.Times(perStep * r.Steps()) {
 		r.At(t, x)
-		r.peak = max(r.peak, largest(x))
+		r.peak = max(r.peak, vector.Largest(x))
 	}
 	return nil
 }
@@ -158,7 +159,7 @@ func (r *Reference) step(limit float64) bool {
 		limit = s.Time + r.maxStep
 	}
 	segment, err := r.solver.Step(limit)
-	t, size := r.solver.Time, largest(r.solver.State)
+	t, size := r.solver.Time, vector.Largest(r.solver.State)
 	switch {
 	case err != nil:
 		r.fail(result.Diverged, "the network cannot go past t = %.4g, where %v (largest state %.3g)", t, err, size)
@@ -253,7 +254,7 @@ func (r *Reference) Onset() float64 {
 	for k := range r.Steps() {
 		t := r.segments[k].Start + r.segments[k].Length
 		r.At(t, x)
-		if moved := distance(x, r.Start) / (0.01 * r.Peak()); moved >= 1 {
+		if moved := vector.Distance(x, r.Start) / (0.01 * r.Peak()); moved >= 1 {
 			onset = t / moved
 			break
 		}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 	"github.com/pnn2spice/pnn2spice/result"
 )
 
@@ -36,7 +37,7 @@ func (r *Reference) Settle(ctx context.Context, timeLimit, workLimit float64) (S
 		r.workLimit = workLimit
 	}
 	n := len(r.judge.problem.Variables)
-	w := watch{reference: r, anchor: slices.Clone(r.Start), peak: largest(r.Start[:n]),
+	w := watch{reference: r, anchor: slices.Clone(r.Start), peak: vector.Largest(r.Start[:n]),
 		goal: min(r.judge.tolerance.Solution, 1e-3) / 10}
 	settled := false
 	for !settled && r.solver.Time < timeLimit && r.step(timeLimit) {
@@ -70,12 +71,12 @@ type watch struct {
 
 func (w *watch) observe(t float64, state []float64) (settled bool) {
 	n := len(w.reference.judge.problem.Variables)
-	w.peak = max(w.peak, largest(state[:n]))
-	w.moved, w.movedAll = max(w.moved, distance(state[:n], w.anchor)), max(w.movedAll, distance(state, w.anchor))
+	w.peak = max(w.peak, vector.Largest(state[:n]))
+	w.moved, w.movedAll = max(w.moved, vector.Distance(state[:n], w.anchor)), max(w.movedAll, vector.Distance(state, w.anchor))
 	if t < windowGrowth*w.opened {
 		return false
 	}
-	reach := w.goal * min(w.peak, max(1, largest(state[:n])))
+	reach := w.goal * min(w.peak, max(1, vector.Largest(state[:n])))
 	if w.moved > reach {
 		w.lastMoved = t
 	}
@@ -94,10 +95,10 @@ func (w *watch) isNear(t float64, state []float64, reach float64) bool {
 	}
 	at := judge.point(inputTime, state)
 	if w.solution != nil {
-		if distance(w.solution, at.X) <= reach {
+		if vector.Distance(w.solution, at.X) <= reach {
 			return true
 		}
-		if distance(w.origin, at.X) < distance(w.origin, w.solution)/2 {
+		if vector.Distance(w.origin, at.X) < vector.Distance(w.origin, w.solution)/2 {
 			return false
 		}
 	}
@@ -109,5 +110,5 @@ func (w *watch) isNear(t float64, state []float64, reach float64) bool {
 		w.solution, w.nextAttempt = nil, t*math.Max(2, math.Sqrt(t/(w.lastMoved+t*1e-4)))
 		return false
 	}
-	return distance(w.solution, at.X) <= reach
+	return vector.Distance(w.solution, at.X) <= reach
 }

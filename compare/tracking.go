@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 )
 
 // graceShare is the first part of a run with inputs, in which the network may still be catching up.
@@ -42,11 +44,11 @@ func (r *Reference) solveAlongTheWay(ctx context.Context) error {
 // offBy is the distance at a waypoint from the solution to the reference plus its departure.
 func (w *waypoint) offBy(departure func(t float64) []float64) float64 {
 	if departure == nil {
-		return largest(w.lag)
+		return vector.Largest(w.lag)
 	}
 	off := departure(w.time)
 	floats.Add(off, w.lag)
-	return largest(off)
+	return vector.Largest(off)
 }
 
 // tracking returns the worst distance from the instantaneous solution after the grace time.
@@ -63,7 +65,7 @@ func (r *Reference) tracking(departure func(t float64) []float64) (err *float64,
 		if off := w.offBy(departure); !(off <= worst) {
 			worst, when = off, w.time
 		}
-		if largest(w.solution) > largest(biggest) {
+		if vector.Largest(w.solution) > vector.Largest(biggest) {
 			biggest = w.solution
 		}
 	}
@@ -71,13 +73,13 @@ func (r *Reference) tracking(departure func(t float64) []float64) (err *float64,
 		fault = fmt.Sprintf("lags the moving solution by %.2g at t = %.4g, against a tolerance of %g",
 			worst/r.yardstick(biggest), when, tolerance)
 	}
-	return measured(worst / max(1, largest(biggest))), fault
+	return measured(worst / max(1, vector.Largest(biggest))), fault
 }
 
 // catchUpTime is when a circuit with inputs comes within the tolerance of the solution for good.
 func (r *Reference) catchUpTime(departure func(t float64) []float64) (t float64, caughtUp bool) {
 	for _, w := range slices.Backward(r.moving) {
-		if w.solution == nil || w.offBy(departure) > r.judge.tolerance.Solution*max(1, largest(w.solution)) {
+		if w.solution == nil || w.offBy(departure) > r.judge.tolerance.Solution*max(1, vector.Largest(w.solution)) {
 			break
 		}
 		t, caughtUp = w.time, true

@@ -5,6 +5,7 @@ import (
 	"math"
 	"sort"
 
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 	"github.com/pnn2spice/pnn2spice/problem"
 	"github.com/pnn2spice/pnn2spice/result"
 	"github.com/pnn2spice/pnn2spice/sim"
@@ -131,7 +132,7 @@ func (r *Reference) polishCircuit(end problem.Point) *problem.Point {
 		return known
 	}
 	solution, found := r.judge.optimality.Polish(r.End, end, r.peak)
-	if !found || known != nil && distance(end.X, known.X) <= distance(end.X, solution.X) {
+	if !found || known != nil && vector.Distance(end.X, known.X) <= vector.Distance(end.X, solution.X) {
 		return known
 	}
 	return &solution

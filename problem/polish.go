@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pnn2spice/pnn2spice/internal/sparse"
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 )
 
 // All in the equilibrated system, where the point and every row are of size 1.
@@ -122,7 +123,7 @@ func (p *polisher) evaluate(z []float64) iterate {
 		it.residual[i] = outer
 		it.byF[i], it.byG[i] = byInner*byForce*p.perF[i], (byHeight+byInner*byRoom)*p.perG[i]
 	}
-	it.norm, it.worst = floats.Norm(it.residual, 2), largest(it.residual)
+	it.norm, it.worst = floats.Norm(it.residual, 2), vector.Largest(it.residual)
 	return it
 }
 

@@ -3,11 +3,13 @@ package problem
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pnn2spice/pnn2spice/internal/expr"
 	"github.com/pnn2spice/pnn2spice/internal/sparse"
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 )
 
 // Point is a candidate solution. Multipliers belong to a program's inequalities, then its
@@ -29,22 +31,29 @@ type Optimality struct {
 
 // mapping is a vector function, with its Jacobian kept if that is constant.
 type mapping struct {
-	tape  *expr.Tape
+	tapes *sync.Pool
 	slope *sparse.Matrix
 }
 
 func newMapping(v, signals expr.Vector) mapping {
 	slope, _, _ := v.Affine(len(v))
-	return mapping{expr.Compile(v, len(v), signals), slope}
+	tape := expr.Compile(v, len(v), signals)
+	return mapping{&sync.Pool{New: func() any { return tape.Clone() }}, slope}
 }
 
-func (m mapping) at(t float64, z []float64) []float64 { return m.tape.Clone().At(t, z) }
+func (m mapping) at(t float64, z []float64) []float64 {
+	tape := m.tapes.Get().(*expr.Tape)
+	defer m.tapes.Put(tape)
+	return tape.At(t, z)
+}
 
 func (m mapping) jacobian(t float64, z []float64) *sparse.Matrix {
 	if m.slope != nil {
 		return m.slope
 	}
-	return m.tape.Clone().Jacobian(t, z)
+	tape := m.tapes.Get().(*expr.Tape)
+	defer m.tapes.Put(tape)
+	return tape.Jacobian(t, z)
 }
 
 // NewOptimality prepares the optimality conditions of p.
@@ -87,13 +96,7 @@ func (o *Optimality) inequalitySystem(vi *VI) (f, g expr.Vector) {
 
 func filled(n int, v float64) []float64 { return slices.Repeat([]float64{v}, n) }
 
-func largest(v []float64) float64 {
-	size := 0.0
-	for _, x := range v {
-		size = max(size, math.Abs(x))
-	}
-	return size
-}
+func clamp(v, lower, upper float64) float64 { return min(max(v, lower), upper) }
 
 // unknowns lays a point out as z. A ball's multiplier is the one that best cancels F.
 func (o *Optimality) unknowns(t float64, at Point) []float64 {
@@ -118,16 +121,22 @@ func (o *Optimality) Residual(t float64, at Point) float64 {
 	if o.problem.Program != nil && o.f.slope == nil {
 		copy(f, o.stationarity(t, z))
 	}
-	size, worst := max(1, largest(at.X)), 0.0
+	size, worst := max(1, vector.Largest(at.X)), 0.0
+	for j, v := range z {
+		z[j] = max(1, math.Abs(v)/size)
+	}
 	for i := range z {
+		if natural := clamp(f[i], g[i]-o.upper[i], g[i]-o.lower[i]); math.Abs(natural) <= worst {
+			continue // dividing F could only make it smaller
+		}
 		rowSize := 1.0
 		cols, values := slope.Row(i)
 		for k, j := range cols {
-			if entry := math.Abs(values[k]); entry*max(1, math.Abs(z[j])/size) > rowSize && !math.IsInf(entry, 0) {
-				rowSize = entry * max(1, math.Abs(z[j])/size)
+			if term := math.Abs(values[k]) * z[j]; term > rowSize && !math.IsInf(term, 0) {
+				rowSize = term
 			}
 		}
-		worst = max(worst, math.Abs(min(max(f[i]/rowSize, g[i]-o.upper[i]), g[i]-o.lower[i])))
+		worst = max(worst, math.Abs(clamp(f[i]/rowSize, g[i]-o.upper[i], g[i]-o.lower[i])))
 	}
 	return worst / size
 }

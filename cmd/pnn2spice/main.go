@@ -35,6 +35,7 @@ var errNotPassed = errors.New("the verdict is not pass")
 func main() { os.Exit(run(os.Args)) }
 
 func run(args []string) int {
+	primeHeap()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()
 	app := newApp()

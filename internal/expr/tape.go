@@ -158,10 +158,11 @@ func (t *Tape) run(time float64, x []float64) {
 	values := t.values
 	copy(values[:t.vars], x)
 	values[t.vars] = time
-	results := values[t.vars+1:][:len(t.code)]
-	for k := range t.code {
-		in := &t.code[k]
-		operands := t.operands[in.begin:in.end]
+	code, all := t.code, t.operands
+	results := values[t.vars+1:][:len(code)]
+	for k := range code {
+		in := &code[k]
+		operands := all[in.begin:in.end]
 		switch in.op {
 		case OpSum:
 			sum := in.value
@@ -170,7 +171,7 @@ func (t *Tape) run(time float64, x []float64) {
 			}
 			results[k] = sum
 		case OpClamp:
-			results[k] = min(max(values[operands[0].slot], in.lower), in.upper)
+			results[k] = clamp(values[operands[0].slot], in.lower, in.upper)
 		default:
 			results[k] = in.apply(values[operands[0].slot], values[operands[len(operands)-1].slot])
 		}
