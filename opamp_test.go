@@ -7,7 +7,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -17,7 +16,6 @@ import (
 
 	"github.com/pnn2spice/pnn2spice"
 	"github.com/pnn2spice/pnn2spice/examples"
-	"github.com/pnn2spice/pnn2spice/internal/ngspicetest"
 	"github.com/pnn2spice/pnn2spice/netlist"
 	"github.com/pnn2spice/pnn2spice/problem"
 	"github.com/pnn2spice/pnn2spice/result"
@@ -29,26 +27,11 @@ func withParts(parts pnn2spice.PartSettings) pnn2spice.Settings {
 
 var defaultParts = withParts(pnn2spice.PartSettings{})
 
-func builtInProblem(t *testing.T, name string) *problem.Problem {
+// verifiedAs verifies p, and ends the test unless it gets the verdict.
+func verifiedAs(t *testing.T, want result.Verdict, p *problem.Problem, settings pnn2spice.Settings) *result.Result {
 	t.Helper()
-	p, err := pnn2spice.Load("example:"+name, problem.ReadOptions{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	return p
-}
-
-// expectVerdict verifies p in the real ngspice.
-func expectVerdict(t *testing.T, want result.Verdict, p *problem.Problem, settings pnn2spice.Settings) *result.Result {
-	t.Helper()
-	ngspicetest.Require(t)
-	res, err := pnn2spice.Verify(t.Context(), p, settings)
-	if err != nil {
-		t.Fatal(err)
-	}
-	if res.Verdict != want {
-		t.Fatalf("%s, want %s: %s; %+v", res.Verdict, want, res.Reason, res.Diagnosis)
-	}
+	res := verified(t, p, settings)
+	expectVerdict(t, res, want, "")
 	return res
 }
 
@@ -65,7 +48,7 @@ func TestExamplesPassWithDefaultParts(t *testing.T) {
 	for _, name := range examples.Names() {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			res := expectVerdict(t, result.Pass, builtInProblem(t, name), defaultParts)
+			res := verifiedAs(t, result.Pass, example(t, name), defaultParts)
 			for _, row := range res.Hardware.Headroom {
 				if row.HeadroomVolts < 1 {
 					t.Errorf("%s has only %.2f V of headroom", row.Node, row.HeadroomVolts)
@@ -109,7 +92,7 @@ func TestExactResistorsFollowClosely(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			const n = 30
-			res := expectVerdict(t, result.Pass, denseProblem(t, n, c.format), withParts(pnn2spice.PartSettings{Resistors: netlist.Exact}))
+			res := verifiedAs(t, result.Pass, denseProblem(t, n, c.format), withParts(pnn2spice.PartSettings{Resistors: netlist.Exact}))
 			if got := *res.Runs[0].WaveformError; got > 1e-3 {
 				t.Errorf("waveform error %g, want at most 1e-3", got)
 			}
@@ -142,7 +125,7 @@ func TestEveryKindOfBlockAndScale(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			res := expectVerdict(t, result.Pass, problemFrom(t, c.text), defaultParts)
+			res := verifiedAs(t, result.Pass, problemFrom(t, c.text), defaultParts)
 			if got := res.Runs[0].Circuit; maxDistance(got, c.solution) > 5e-3*maxNorm(c.solution) {
 				t.Errorf("the circuit ends at %v, want %v", got, c.solution)
 			}
@@ -160,22 +143,22 @@ func TestDiagnosesNameTheLimitThatBites(t *testing.T) {
 		broken, mended pnn2spice.Settings
 		advice         string
 	}{
-		"bandwidth": {builtInProblem(t, "gao-2"), tooFast, defaultParts, "--time-scale"},
-		"offset":    {builtInProblem(t, "li-3"), withParts(pnn2spice.PartSettings{OpAmp: "general"}), defaultParts, "--opamp precision"},
+		"bandwidth": {example(t, "gao-2"), tooFast, defaultParts, "--time-scale"},
+		"offset":    {example(t, "li-3"), withParts(pnn2spice.PartSettings{OpAmp: "general"}), defaultParts, "--opamp precision"},
 		"rounding": {problemFrom(t, delicate), withParts(pnn2spice.PartSettings{Resistors: netlist.E24}),
 			withParts(pnn2spice.PartSettings{Resistors: netlist.Exact}), "--resistors"},
-		"overload": {builtInProblem(t, "gao-2"), withParts(pnn2spice.PartSettings{OpAmp: plainModel(t, "v(vee) + 9", "v(vcc) - 9")}), defaultParts, "--supply"},
+		"overload": {example(t, "gao-2"), withParts(pnn2spice.PartSettings{OpAmp: plainModel(t, "v(vee) + 9", "v(vcc) - 9")}), defaultParts, "--supply"},
 	} {
 		t.Run(cause, func(t *testing.T) {
 			t.Parallel()
-			d := expectVerdict(t, result.Mismatch, c.p, c.broken).Diagnosis
+			d := verifiedAs(t, result.Mismatch, c.p, c.broken).Diagnosis
 			if d.Cause != cause || !strings.Contains(d.Advice, c.advice) {
 				t.Errorf("diagnosis %+v, want %s and %s", d, cause, c.advice)
 			}
 			if cause == "overload" && !regexp.MustCompile(`block (x|lim)\d: overload`).MatchString(d.Detail) {
 				t.Errorf("%q names no block", d.Detail)
 			}
-			if res := expectVerdict(t, result.Pass, c.p, c.mended); res.Diagnosis != nil {
+			if res := verifiedAs(t, result.Pass, c.p, c.mended); res.Diagnosis != nil {
 				t.Errorf("a pass has the diagnosis %+v", res.Diagnosis)
 			}
 		})
@@ -185,9 +168,9 @@ func TestDiagnosesNameTheLimitThatBites(t *testing.T) {
 func TestFastOpAmpAllowsAShorterTimeScale(t *testing.T) {
 	fast := withParts(pnn2spice.PartSettings{OpAmp: "fast"})
 	fast.SecondsPerUnit = 10e-6
-	expectVerdict(t, result.Pass, builtInProblem(t, "gao-2"), fast)
+	verifiedAs(t, result.Pass, example(t, "gao-2"), fast)
 	fast.Parts.OpAmp = "precision"
-	expectVerdict(t, result.Mismatch, builtInProblem(t, "gao-2"), fast)
+	verifiedAs(t, result.Mismatch, example(t, "gao-2"), fast)
 }
 
 func TestWhatCannotBeBuiltIsRefusedByName(t *testing.T) {
@@ -204,7 +187,7 @@ func TestWhatCannotBeBuiltIsRefusedByName(t *testing.T) {
 		{"gao-2", withParts(pnn2spice.PartSettings{OpAmp: "precission"}), `did you mean "precision"`},
 		{"gao-2", withParts(pnn2spice.PartSettings{Resistors: "e7"}), `unknown resistor series`},
 	} {
-		_, err := pnn2spice.Netlist(t.Context(), &bytes.Buffer{}, builtInProblem(t, c.example), c.settings, pnn2spice.NetlistOptions{})
+		_, err := pnn2spice.Netlist(t.Context(), &bytes.Buffer{}, example(t, c.example), c.settings, pnn2spice.NetlistOptions{})
 		if err == nil || !regexp.MustCompile(c.want).MatchString(err.Error()) {
 			t.Errorf("error %v, want %s", err, c.want)
 		}
@@ -212,7 +195,7 @@ func TestWhatCannotBeBuiltIsRefusedByName(t *testing.T) {
 }
 
 func TestLowSupplyScalesTheSignalsDown(t *testing.T) {
-	res := expectVerdict(t, result.Pass, builtInProblem(t, "gao-4"), withParts(pnn2spice.PartSettings{SupplyVolts: 5}))
+	res := verifiedAs(t, result.Pass, example(t, "gao-4"), withParts(pnn2spice.PartSettings{SupplyVolts: 5}))
 	// Quiescent current alone, and that with 1 mA of load on every op-amp and 2.5 mA into each reference.
 	least := 10 * 0.83e-3 * float64(res.Parts.OpAmps)
 	most := least + 5*(1e-3*float64(res.Parts.OpAmps)+2.5e-3*float64(res.Parts.References))
@@ -233,16 +216,14 @@ func runByHand(t *testing.T, deck string) string {
 	if err := os.WriteFile(filepath.Join(dir, "deck.cir"), []byte(deck), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	command := exec.CommandContext(t.Context(), ngspicetest.Require(t).Path, "-b", "-r", "out.raw", "deck.cir")
-	command.Dir = dir
-	if log, err := command.CombinedOutput(); err != nil || bytes.Contains(log, []byte("Nesting")) {
-		t.Fatalf("%v\n%s", err, log)
+	if log := byHand(t, dir, "-r", "out.raw", "deck.cir"); strings.Contains(log, "Nesting") {
+		t.Errorf("ngspice warns of nested subcircuits:\n%s", log)
 	}
 	return filepath.Join(dir, "out.raw")
 }
 
 func TestCompareJudgesADeckRunByHand(t *testing.T) {
-	p, settings := builtInProblem(t, "wu-2"), withParts(pnn2spice.PartSettings{OpAmp: pspiceModel})
+	p, settings := example(t, "wu-2"), withParts(pnn2spice.PartSettings{OpAmp: pspiceModel})
 	deck := netlistText(t, p, settings, pnn2spice.NetlistOptions{Run: 3})
 	edited := regexp.MustCompile(`(?m)^(Rx1_start \S+ \S+) \S+`).ReplaceAllString(deck, "$1 120k")
 	for want, deck := range map[result.Verdict]string{result.Pass: deck, result.Mismatch: edited} {
@@ -258,7 +239,7 @@ func TestDeckHoldsOnlyPartsThatCanBeBought(t *testing.T) {
 	passive := regexp.MustCompile(`^[RC]\S+ \S+ \S+ ([\d.]+)(\w+)$`)
 	for _, name := range examples.Names() {
 		inModel := false
-		for line := range strings.SplitSeq(netlistText(t, builtInProblem(t, name), defaultParts, pnn2spice.NetlistOptions{}), "\n") {
+		for line := range strings.SplitSeq(netlistText(t, example(t, name), defaultParts, pnn2spice.NetlistOptions{}), "\n") {
 			if line == ".control" {
 				break
 			}

@@ -57,7 +57,7 @@ func TestVendorModelsAsDownloaded(t *testing.T) {
 		"another pin order":             {OpAmp: modelFile(t, plainText("5 2 1 4 3")), OpAmpPins: "out,in-,in+,v-,v+"},
 		"a spare pin":                   {OpAmp: modelFile(t, plainText("1 2 3 4 5 9")), OpAmpPins: "in+,in-,v+,v-,out,nc"},
 	} {
-		t.Run(name, func(t *testing.T) { expectVerdict(t, result.Pass, builtInProblem(t, "gao-2"), withParts(parts)) })
+		t.Run(name, func(t *testing.T) { verifiedAs(t, result.Pass, example(t, "gao-2"), withParts(parts)) })
 	}
 }
 
@@ -73,7 +73,7 @@ func TestVendorsOwnModels(t *testing.T) {
 	}
 	for _, file := range files {
 		t.Run(file.Name(), func(t *testing.T) {
-			expectVerdict(t, result.Pass, builtInProblem(t, "gao-2"), withParts(pnn2spice.PartSettings{OpAmp: filepath.Join(dir, file.Name())}))
+			verifiedAs(t, result.Pass, example(t, "gao-2"), withParts(pnn2spice.PartSettings{OpAmp: filepath.Join(dir, file.Name())}))
 		})
 	}
 }
@@ -91,7 +91,7 @@ func TestBrokenModelsFailTheirTrial(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			path := modelFile(t, c.text)
-			_, err := pnn2spice.Verify(t.Context(), builtInProblem(t, "gao-2"), withParts(pnn2spice.PartSettings{OpAmp: path}))
+			_, err := pnn2spice.Verify(t.Context(), example(t, "gao-2"), withParts(pnn2spice.PartSettings{OpAmp: path}))
 			if _, blamesSimulator := errors.AsType[*sim.Error](err); err == nil || blamesSimulator {
 				t.Fatalf("error %v, want one about the model", err)
 			}
@@ -106,7 +106,7 @@ func TestAModelCannotRunCommands(t *testing.T) {
 	marker := filepath.Join(t.TempDir(), "ran")
 	command := "shell touch " + marker
 	text := strings.Replace(plainText("1 2 3 4 5"), "R0", "*#"+command+"\n.control\n"+command+"\n.endc\nR0", 1)
-	res := expectVerdict(t, result.Pass, builtInProblem(t, "gao-2"), withParts(pnn2spice.PartSettings{OpAmp: modelFile(t, text)}))
+	res := verifiedAs(t, result.Pass, example(t, "gao-2"), withParts(pnn2spice.PartSettings{OpAmp: modelFile(t, text)}))
 	if _, err := os.Stat(marker); err == nil {
 		t.Error("the model's command ran")
 	}

@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 	"testing"
-
-	"pgregory.net/rapid"
 )
 
 func TestSeriesHoldTheStandardsValues(t *testing.T) {
@@ -31,17 +29,16 @@ func TestSeriesHoldTheStandardsValues(t *testing.T) {
 }
 
 func TestSplitTakesAPairOnlyWhenOneIsNotCloseEnough(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		ohms := math.Pow(10, rapid.Float64Range(4, 7).Draw(t, "exponent"))
+	for ohms := 20e3; ohms < MaxOhms; ohms *= 1.0001 {
 		first, second := E96.Split(ohms)
 		if math.Abs(first+second-ohms) > CloseEnough*ohms {
-			t.Errorf("%g + %g is too far from %g", first, second, ohms)
+			t.Fatalf("%g + %g is too far from %g", first, second, ohms)
 		}
 		if !slices.Contains(E96, first) || second != 0 && !slices.Contains(E96, second) {
-			t.Errorf("%g or %g is not in E96", first, second)
+			t.Fatalf("%g or %g is not in E96", first, second)
 		}
 		if (second == 0) != (E96.Miss(ohms) <= CloseEnough) {
-			t.Errorf("%g became %g + %g", ohms, first, second)
+			t.Fatalf("%g became %g + %g", ohms, first, second)
 		}
-	})
+	}
 }
