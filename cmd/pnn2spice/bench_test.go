@@ -31,8 +31,8 @@ func measuredMain() {
 	os.Exit(code)
 }
 
-// measure returns the mean cost of a command that must pass, and its last standard output.
-func measure(b *testing.B, args ...string) (mean usage, stdout []byte) {
+// costOf returns the mean cost of a command that must pass, and its last standard output.
+func costOf(b *testing.B, args ...string) (mean usage, stdout []byte) {
 	var total usage
 	for b.Loop() {
 		var stderr bytes.Buffer
@@ -88,7 +88,7 @@ func BenchmarkVerify(b *testing.B) {
 		{1000, false, "projection", "opamp", false},
 	} {
 		c.run(b, func(b *testing.B, qp planted.BoxQP, path string) {
-			cost, stdout := measure(b, "verify", path, "--level", c.level, "--json", "--out", b.TempDir())
+			cost, stdout := costOf(b, "verify", path, "--level", c.level, "--json", "--out", b.TempDir())
 			res, err := result.Read(bytes.NewReader(stdout))
 			if err != nil {
 				b.Fatal(err)
@@ -124,7 +124,7 @@ func textbookSeconds(b *testing.B, qp planted.BoxQP) float64 {
 func BenchmarkNetlist(b *testing.B) {
 	for _, model := range []string{"projection", "auto"} {
 		benchCase{size: 100_000, model: model, level: "ideal"}.run(b, func(b *testing.B, _ planted.BoxQP, path string) {
-			measure(b, "netlist", path, "-o", filepath.Join(b.TempDir(), "deck.cir"))
+			costOf(b, "netlist", path, "-o", filepath.Join(b.TempDir(), "deck.cir"))
 		})
 	}
 }
