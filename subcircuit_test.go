@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/pnn2spice/pnn2spice"
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 	"github.com/pnn2spice/pnn2spice/result"
 	"github.com/pnn2spice/pnn2spice/sim"
 )
@@ -83,7 +84,7 @@ func TestSubcircuitFollowsASteppedInput(t *testing.T) {
 			for seconds, want := range map[float64][]float64{0.09: {0.2, 1}, 0.29: {0.6, 0.4}, 0.49: {1.3, 0.625}, 0.69: {0.2, 1}} {
 				k := sort.SearchFloat64s(w.Seconds, seconds)
 				got := []float64{w.Values[0][k] / voltsPerUnit(t, text, "x1"), w.Values[1][k] / voltsPerUnit(t, text, "x2")}
-				if maxDistance(got, want) > 3e-3 {
+				if vector.Distance(got, want) > 3e-3 {
 					t.Errorf("at %g s the outputs are %v, want %v", seconds, got, want)
 				}
 			}

@@ -24,7 +24,7 @@ func (f function) apply(a, b float64) float64 {
 	case OpPow:
 		return power(a, f.value)
 	case OpClamp:
-		return clamp(a, f.lower, f.upper)
+		return min(max(a, f.lower), f.upper)
 	case OpStep:
 		return step(a)
 	case OpAbs:
@@ -99,15 +99,4 @@ func step(a float64) float64 {
 		return 0
 	}
 	return 0.5
-}
-
-// clamp passes a NaN on. It is quicker than min and max, which also order the two zeros.
-func clamp(a, lower, upper float64) float64 {
-	if a < lower {
-		return lower
-	}
-	if a > upper {
-		return upper
-	}
-	return a
 }

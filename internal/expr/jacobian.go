@@ -107,23 +107,25 @@ func (g *gradients) add(factor float64, slot int32) {
 // Piece identifies which side of every corner the last evaluation was on.
 func (t *Tape) Piece() uint64 {
 	piece := uint64(0)
-	for k := range t.code {
-		in := &t.code[k]
-		lower, upper := in.lower, in.upper
-		switch in.op {
-		case OpClamp, OpAbs:
-		case OpMin, OpMax:
-			lower = t.values[t.operands[in.end-1].slot]
-			upper = lower
-		default:
+	for _, b := range t.batches {
+		if b.op != OpClamp && b.op != OpAbs && b.op != OpMin && b.op != OpMax {
 			continue
 		}
-		piece *= 1099511628211
-		if v := t.values[t.operands[in.begin].slot]; v < lower {
-			piece++
-		} else if v > upper {
-			piece += 2
+		for k := b.begin; k < b.end; k++ {
+			in := &t.code[k]
+			v, lower, upper := t.values[t.operands[in.begin].slot], in.lower, in.upper
+			if in.end-in.begin == 2 {
+				v -= t.values[t.operands[in.end-1].slot]
+			}
+			piece = piece*1099511628211 + bit(v < lower) + 2*bit(v > upper)
 		}
 	}
 	return piece
+}
+
+func bit(set bool) uint64 {
+	if set {
+		return 1
+	}
+	return 0
 }

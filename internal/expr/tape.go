@@ -7,12 +7,19 @@ type Tape struct {
 	code     []instruction
 	operands []operand
 	outputs  []int32
+	batches  []batch
 	values   []float64 // the variables, then t, then one for each instruction
 }
 
 type instruction struct {
 	function
 	begin, end int32 // its operands
+}
+
+// batch is a stretch of instructions with one operation, none of which needs another's result.
+type batch struct {
+	op         Op
+	begin, end int
 }
 
 type operand struct {
@@ -54,66 +61,7 @@ func Compile(outputs Vector, vars int, signals Vector) *Tape {
 	for i, output := range outputs {
 		tape.outputs[i] = slotOf(output)
 	}
-	tape.foldSums()
-	return tape
-}
-
-// foldSums merges each sum that only one other sum uses into it, and renumbers what is left.
-func (t *Tape) foldSums() {
-	first := int32(t.vars + 1)
-	const shared = -1
-	// user is the instruction that alone uses a slot, counted from 1.
-	user := make([]int32, len(t.code))
-	note := func(slot, by int32) {
-		if slot >= first {
-			if user[slot-first] != 0 {
-				by = shared
-			}
-			user[slot-first] = by
-		}
-	}
-	for k, in := range t.code {
-		for _, o := range t.operands[in.begin:in.end] {
-			note(o.slot, int32(k+1))
-		}
-	}
-	for _, slot := range t.outputs {
-		note(slot, shared)
-	}
-	isFolded := func(k int32) bool { return t.code[k].op == OpSum && user[k] > 0 && t.code[user[k]-1].op == OpSum }
-
-	folded := Tape{vars: t.vars, outputs: t.outputs, operands: make([]operand, 0, len(t.operands))}
-	moved := make([]int32, len(t.code))
-	var expand func(in instruction, weight float64) (constant float64)
-	expand = func(in instruction, weight float64) float64 {
-		constant := weight * in.value
-		for _, o := range t.operands[in.begin:in.end] {
-			switch k := o.slot - first; {
-			case k < 0:
-			case isFolded(k):
-				constant += expand(t.code[k], weight*o.weight)
-				continue
-			default:
-				o.slot = moved[k]
-			}
-			folded.operands = append(folded.operands, operand{o.slot, weight * o.weight})
-		}
-		return constant
-	}
-	for k, in := range t.code {
-		if !isFolded(int32(k)) {
-			begin := int32(len(folded.operands))
-			in.value = expand(in, 1)
-			in.begin, in.end, moved[k] = begin, int32(len(folded.operands)), first+int32(len(folded.code))
-			folded.code = append(folded.code, in)
-		}
-	}
-	for i, slot := range t.outputs {
-		if slot >= first {
-			t.outputs[i] = moved[slot-first]
-		}
-	}
-	*t = folded
+	return tape.scheduled()
 }
 
 func (t *Tape) emit(f function, operands []operand) int32 {
@@ -158,22 +106,39 @@ func (t *Tape) run(time float64, x []float64) {
 	values := t.values
 	copy(values[:t.vars], x)
 	values[t.vars] = time
-	code, all := t.code, t.operands
-	results := values[t.vars+1:][:len(code)]
-	for k := range code {
-		in := &code[k]
-		operands := all[in.begin:in.end]
-		switch in.op {
+	for _, b := range t.batches {
+		code, results := t.code[b.begin:b.end], values[t.vars+1+b.begin:]
+		operands := t.operands[code[0].begin:]
+		switch b.op {
 		case OpSum:
-			sum := in.value
-			for _, o := range operands {
-				sum += o.weight * values[o.slot]
-			}
-			results[k] = sum
+			runSums(code, t.operands, values, results)
 		case OpClamp:
-			results[k] = clamp(values[operands[0].slot], in.lower, in.upper)
+			for k := range code {
+				results[k] = min(max(values[operands[k].slot], code[k].lower), code[k].upper)
+			}
 		default:
-			results[k] = in.apply(values[operands[0].slot], values[operands[len(operands)-1].slot])
+			for k := range code {
+				in := &code[k]
+				results[k] = in.apply(values[t.operands[in.begin].slot], values[t.operands[in.end-1].slot])
+			}
 		}
+	}
+}
+
+// runSums is where large networks spend their time. Inlined, it would run short of registers.
+//
+//go:noinline
+func runSums(code []instruction, operands []operand, values, results []float64) {
+	results = results[:len(code)]
+	for k := range code {
+		sum, other, terms := code[k].value, 0.0, operands[code[k].begin:code[k].end]
+		for ; len(terms) > 1; terms = terms[2:] {
+			sum += terms[0].weight * values[terms[0].slot]
+			other += terms[1].weight * values[terms[1].slot]
+		}
+		if len(terms) == 1 {
+			sum += terms[0].weight * values[terms[0].slot]
+		}
+		results[k] = sum + other
 	}
 }

@@ -62,6 +62,9 @@ func (d *dormandPrince) attempt(s *Solver, h float64) float64 {
 	d.estimate(s, h)
 	s.allow(s.accuracy.Relative)
 	err := s.share(d.errs)
+	if s.accuracy.Slack > 0 {
+		return err
+	}
 	if d.nextPiece = s.system.Piece(); d.nextPiece != d.piece {
 		// Across a corner the pair's estimate can be a hundred times too small. The quartic
 		// term of the dense output, whose largest value is a sixteenth of it, is not fooled.

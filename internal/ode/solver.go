@@ -24,7 +24,7 @@ type Accuracy struct {
 	// Floor is the share of the leading states' size below which a state is not followed more closely.
 	Floor float64
 	// Slack also allows this share of the step's largest move: enough to learn where and when a
-	// trajectory settles, at a fraction of the cost of following it closely.
+	// trajectory settles, at a fraction of the cost of following it and its corners closely.
 	Slack   float64
 	Units   []float64 // each state's expected size, relative to the others
 	Leading int       // how many states are the ones of interest
