@@ -115,7 +115,7 @@ func TestRealSlurmSweeps(t *testing.T) {
 	args := []string{"sweep", "one.yaml", "--param", "supply", "--values", "9,12,15", "--json"}
 	var points [2]result.Sweep
 	for i, runner := range [][]string{nil, onSlurm} {
-		stdout, _ := startIn(t, t.TempDir(), slices.Concat(args, runner)...).exits(t, exitPassed)
+		stdout, _ := startIn(t, t.TempDir(), slices.Concat(args, runner, []string{"--out", "it's 1%j"})...).exits(t, exitPassed)
 		if err := json.Unmarshal([]byte(stdout), &points[i]); err != nil {
 			t.Fatal(err)
 		}

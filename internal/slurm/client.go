@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -71,7 +72,7 @@ func submitArray(ctx context.Context, config Config, script string, tasks int) (
 		array += fmt.Sprintf("%%%d", config.Running)
 	}
 	args := slices.Concat(
-		[]string{"--job-name=pnn2spice", "--output=" + logFolder + "/%A_%a.log"},
+		[]string{"--job-name=pnn2spice", "--output=" + filepath.Join(strings.ReplaceAll(config.Dir, "%", "%%"), logFolder, "%A_%a.log")},
 		config.Options,
 		[]string{"--parsable", array, "--chdir=" + config.Dir, script})
 	output, err := command(ctx, "sbatch", args...)

@@ -41,6 +41,7 @@ type dispatcher struct {
 	lastTask    string // the latest to be lost
 	chances     int    // times that all tasks may still end with nothing done
 	failedPolls int
+	suspect     bool // work was lost and none has ended since, so let the queue drain before adding to it
 	refused     bool // sbatch said no, so wait for a task to end
 }
 
@@ -62,8 +63,7 @@ func (d *dispatcher) run(ctx context.Context, arrivals <-chan *request) error {
 				err = d.poll(ctx)
 				nextPoll = time.Now().Add(min(4*tick+now.Sub(started)/pollsPerAge, longestPoll))
 			}
-			// Callers replace finished work a little at a time: gather it, to keep arrays large.
-			if err == nil && quiet && !d.refused && len(d.pending) >= len(d.open) {
+			if err == nil && quiet && d.maySubmit() {
 				err = d.submitPending(ctx)
 			}
 			if err != nil {
@@ -74,6 +74,11 @@ func (d *dispatcher) run(ctx context.Context, arrivals <-chan *request) error {
 	}
 }
 
+// maySubmit keeps arrays large, since callers replace finished work a little at a time.
+func (d *dispatcher) maySubmit() bool {
+	return len(d.tasks) == 0 || !d.refused && !d.suspect && len(d.pending) >= len(d.open)
+}
+
 // harvest wakes the callers whose scripts have ended.
 func (d *dispatcher) harvest() error {
 	entries, err := os.ReadDir(filepath.Join(d.config.Dir, doneFolder))
@@ -81,6 +86,7 @@ func (d *dispatcher) harvest() error {
 		if r := d.open[entry.Name()]; r != nil {
 			delete(d.open, r.name)
 			r.ended <- nil
+			d.suspect = false
 			d.chances = 3 * patience // the cluster works, so outlast a few deadly scripts
 		}
 	}
@@ -98,17 +104,16 @@ func (d *dispatcher) poll(ctx context.Context) error {
 		return nil
 	}
 	d.failedPolls = 0
-	lost := false
 	d.tasks = slices.DeleteFunc(d.tasks, func(t *task) bool {
 		gone := t.missing && !live[t.id]
 		t.missing = !live[t.id]
 		if gone {
-			lost = d.reclaim(t) || lost
+			d.suspect = d.reclaim(t) || d.suspect
 			d.refused = false
 		}
 		return gone
 	})
-	if lost && len(d.tasks) == 0 {
+	if d.suspect && len(d.tasks) == 0 {
 		if d.chances--; d.chances == 0 {
 			return d.nothingRuns()
 		}
@@ -140,7 +145,7 @@ func (d *dispatcher) reclaim(t *task) bool {
 func (d *dispatcher) nothingRuns() error {
 	log, err := os.ReadFile(filepath.Join(d.config.Dir, logFolder, d.lastTask+".log"))
 	if err != nil {
-		return fmt.Errorf("the Slurm tasks end without a trace: is %s shared with the nodes?", d.config.Dir)
+		return fmt.Errorf("the Slurm tasks end without a trace: the nodes may not be able to write to %s", d.config.Dir)
 	}
 	const longest = 300
 	return fmt.Errorf("the Slurm tasks keep ending with nothing done; task %s said %q", d.lastTask, oneLine(string(log[max(0, len(log)-longest):])))
@@ -180,7 +185,7 @@ func (d *dispatcher) submit(ctx context.Context, batches [][]*request) error {
 			d.open[r.name] = r
 		}
 	}
-	d.config.notify("Slurm job %s submitted with %d tasks", job, len(batches))
+	d.config.notify("Slurm job %s submitted, as tasks 0 to %d", job, len(batches)-1)
 	return nil
 }
 

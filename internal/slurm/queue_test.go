@@ -109,14 +109,29 @@ func TestOneDeadlyScriptSparesTheRest(t *testing.T) {
 
 func TestAnUnusableClusterIsExplained(t *testing.T) {
 	for want, script := range map[string]string{
-		"invalid partition":     "echo 'sbatch: error: invalid partition' >&2; exit 1",
-		"shared with the nodes": "echo 7",
-		"ngspice: not found":    sbatch,
+		"invalid partition":    "echo 'sbatch: error: invalid partition' >&2; exit 1",
+		"not be able to write": "echo 7",
+		"ngspice: not found":   sbatch,
 	} {
 		s := newStandIn(t)
 		ngspicetest.Script(t, s.bin, "sbatch", script)
 		if got := s.run(t.Context(), t, "echo ngspice: not found; exit 127")[0]; !strings.Contains(got, want) {
 			t.Errorf("error %q, want %q", got, want)
+		}
+	}
+}
+
+func TestOverlappingLossesStillEndTheRun(t *testing.T) {
+	// Nothing runs, and each look at the queue finds one task fewer, so it is never empty by itself.
+	s := newStandIn(t)
+	s.config.Batch = 1
+	ngspicetest.Script(t, s.bin, "sbatch", `echo "$*" >>"$CALLS"; job=$(wc -l <"$CALLS" | tr -d ' ')
+for word; do case $word in --array=*) last=${word#*-*-*-} ;; --chdir=*) dir=${word#*=} ;; esac; done
+for i in $(seq 0 "$last"); do echo "${job}_$i $dir" >>"$CALLS.queue"; done; echo "$job"`)
+	ngspicetest.Script(t, s.bin, "squeue", `touch "$CALLS.queue"; tail -n +2 "$CALLS.queue" | tee "$CALLS.rest"; mv "$CALLS.rest" "$CALLS.queue"`)
+	for _, got := range s.run(t.Context(), t, echo, echo, echo, echo, echo, echo) {
+		if !strings.Contains(got, "not be able to write") {
+			t.Errorf("error %q", got)
 		}
 	}
 }
