@@ -23,7 +23,7 @@ func TestAutoSolvesEveryExample(t *testing.T) {
 				p.Solution = nil // some have several
 			}
 			res := solved(t, p, pnn2spice.Settings{Network: "auto"})
-			if wantVerdict(t, res, result.Pass, ""); !strings.HasPrefix(res.Choice, res.Network) {
+			if expectVerdict(t, res, result.Pass, ""); !strings.HasPrefix(res.Choice, res.Network) {
 				t.Errorf("%s was chosen, and the result says %q", res.Network, res.Choice)
 			}
 		})
@@ -45,7 +45,7 @@ func TestAutoOnHardProblems(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			res := verified(t, problemFrom(t, c.text), pnn2spice.Settings{})
-			wantVerdict(t, res, result.Pass, "")
+			expectVerdict(t, res, result.Pass, "")
 			if vector.Distance(res.Runs[0].Circuit, c.want) > 1e-4*max(1, vector.Largest(c.want)) || res.Horizon > c.maxHorizon || !strings.Contains(res.Choice, c.why) {
 				t.Errorf("at %v by t = %g with %q", res.Runs[0].Circuit, res.Horizon, res.Choice)
 			}

@@ -16,6 +16,7 @@ import (
 
 	"github.com/pnn2spice/pnn2spice"
 	"github.com/pnn2spice/pnn2spice/examples"
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 	"github.com/pnn2spice/pnn2spice/netlist"
 	"github.com/pnn2spice/pnn2spice/problem"
 	"github.com/pnn2spice/pnn2spice/result"
@@ -126,7 +127,7 @@ func TestEveryKindOfBlockAndScale(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			res := verifiedAs(t, result.Pass, problemFrom(t, c.text), defaultParts)
-			if got := res.Runs[0].Circuit; maxDistance(got, c.solution) > 5e-3*maxNorm(c.solution) {
+			if got := res.Runs[0].Circuit; vector.Distance(got, c.solution) > 5e-3*vector.Largest(c.solution) {
 				t.Errorf("the circuit ends at %v, want %v", got, c.solution)
 			}
 		})

@@ -34,20 +34,20 @@ func TestEndPointsToSixDigits(t *testing.T) {
 func TestHuWang2DivergesWithTheIdentity(t *testing.T) {
 	p := example(t, "hu-wang-2")
 	p.Network.W = "identity"
-	wantVerdict(t, verified(t, p, pnn2spice.Settings{}), result.Diverged, "runs away")
+	expectVerdict(t, verified(t, p, pnn2spice.Settings{}), result.Diverged, "runs away")
 	early := verified(t, p, pnn2spice.Settings{Horizon: 5})
-	wantVerdict(t, early, result.Diverged, "runs away")
+	expectVerdict(t, early, result.Diverged, "runs away")
 	if size := vector.Largest(early.Runs[0].Reference); math.Abs(size-2.9e6) > 0.05e6 {
 		t.Errorf("%g at t = 5, want 2.9e6", size)
 	}
 	p.Horizon = 0
-	wantVerdict(t, solved(t, p, pnn2spice.Settings{}), result.Diverged, "runs away")
+	expectVerdict(t, solved(t, p, pnn2spice.Settings{}), result.Diverged, "runs away")
 }
 
 func TestKKTRingsOnBealeAndAugmentedDoesNot(t *testing.T) {
 	p := example(t, "beale")
 	ringing := solved(t, p, pnn2spice.Settings{Network: "kkt", Horizon: 3000})
-	wantVerdict(t, ringing, result.NotConverged, "")
+	expectVerdict(t, ringing, result.NotConverged, "")
 	if off := vector.Distance(ringing.Runs[0].Reference, p.Solution); off < 0.05 || off > 0.16 {
 		t.Errorf("kkt is %g off at t = 3000", off)
 	}

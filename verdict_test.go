@@ -45,14 +45,14 @@ func TestNothingPassesFalsely(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
-			wantVerdict(t, verified(t, problemFrom(t, c.text), pnn2spice.Settings{Out: t.TempDir()}), c.verdict, c.reason)
+			expectVerdict(t, verified(t, problemFrom(t, c.text), pnn2spice.Settings{Out: t.TempDir()}), c.verdict, c.reason)
 		})
 	}
 }
 
 func TestOneWeightOnePerCentOffIsAMismatch(t *testing.T) {
 	tampering := ngspicetest.Wrap(t, `sed 's/^\(Gsum1_x2 .*\) -3$/\1 -3.03/' "$deck" > off.cir; exec "$real" -b -n -r "$raw" off.cir`)
-	wantVerdict(t, verified(t, example(t, "gao-2"), pnn2spice.Settings{Ngspice: tampering}), result.Mismatch, "departs from the reference")
+	expectVerdict(t, verified(t, example(t, "gao-2"), pnn2spice.Settings{Ngspice: tampering}), result.Mismatch, "departs from the reference")
 }
 
 func TestAFailingSimulatorLeavesTheEarlierResultWhole(t *testing.T) {

@@ -48,7 +48,7 @@ func solved(t testing.TB, p *problem.Problem, settings pnn2spice.Settings) *resu
 	return res
 }
 
-func wantVerdict(t testing.TB, res *result.Result, verdict result.Verdict, reason string) {
+func expectVerdict(t testing.TB, res *result.Result, verdict result.Verdict, reason string) {
 	t.Helper()
 	if res.Verdict != verdict || !strings.Contains(res.Reason, reason) {
 		t.Fatalf("%s: %s: %s; want %s: …%s…", res.Problem, res.Verdict, res.Reason, verdict, reason)
@@ -82,7 +82,7 @@ func TestExamplesPassAndTheirDecksRunByHand(t *testing.T) {
 			t.Parallel()
 			dir := t.TempDir()
 			res := verified(t, example(t, name), pnn2spice.Settings{Out: dir})
-			wantVerdict(t, res, result.Pass, "")
+			expectVerdict(t, res, result.Pass, "")
 			for _, run := range res.Runs {
 				if *run.WaveformError > 1e-4 {
 					t.Errorf("%s: waveform error %g", run.Netlist, *run.WaveformError)
@@ -177,7 +177,7 @@ func TestStepControlIsTightenedBeforeAMismatchIsCalled(t *testing.T) {
 	dir, runs := t.TempDir(), filepath.Join(t.TempDir(), "runs")
 	p := problemFrom(t, "kind: vi\nM: [[0.01, 1], [-1, 0.01]]\np: [0, 0]\nstart: [1, 0]\nnetwork: {model: projection}")
 	res := verified(t, p, pnn2spice.Settings{Out: dir, Ngspice: ngspicetest.Wrap(t, `echo run >> `+runs+`; exec "$real" -b -n -r "$raw" "$deck"`)})
-	wantVerdict(t, res, result.Pass, "")
+	expectVerdict(t, res, result.Pass, "")
 	if count := bytes.Count(readFile(t, runs), []byte("run")); count < 2 {
 		t.Errorf("ngspice ran %d times", count)
 	}
