@@ -28,8 +28,9 @@ type OpAmpOptions struct {
 const DefaultSupplyVolts = 15
 
 const (
-	roomCelsius = 27 // SPICE's default, at which the models have their typical figures
-	diodeVolts  = 0.75
+	roomCelsius                    = 27 // SPICE's default, at which the models have their typical figures
+	minSwitchVolts, maxSwitchVolts = 4.5, 16.5
+	diodeVolts                     = 0.75
 	// usableShare is how much of the parts' swing a signal may use. The rest is headroom.
 	usableShare = 0.84
 )
@@ -65,7 +66,10 @@ func OpAmp(d *blocks.Diagram, s *blocks.Survey, options OpAmpOptions) (*Circuit,
 		c.Inputs = append(c.Inputs, port)
 		board.Drives = append(board.Drives, drive(&d.Blocks[i], s, port.VoltsPerUnit, c.SecondsPerUnit))
 	}
-	board.Warnings = plan.Warnings
+	if board.Warnings = plan.Warnings; board.SupplyVolts < minSwitchVolts || board.SupplyVolts > maxSwitchVolts {
+		board.Warnings = append(board.Warnings, fmt.Sprintf("block %s: the ADG1419 switch is rated for ±%g V to ±%g V, so a board on ±%g V needs another",
+			Reset, minSwitchVolts, maxSwitchVolts, board.SupplyVolts))
+	}
 	if err := newAssembler(c, d, plan, series).assemble(); err != nil {
 		return nil, err
 	}

@@ -104,19 +104,29 @@ func (a *assembler) checkIntegrator(strongest branch, ohms float64) error {
 		cause, a.circuit.Board.SuggestedSecondsPerUnit)
 }
 
-// fewestPairs picks among feedback values. A resistor that only just stands alone counts as
-// worse than a pair, which is some twenty times closer.
+// missWorthAPair is the relative error of a weight that is worth a second resistor to avoid.
+const missWorthAPair = 5e-5
+
+// maxWeighedStages bounds the circuits in which the error of every possible pair is weighed too.
+const maxWeighedStages = 1000
+
+// fewestPairs picks among feedback values, by the number of pairs and the errors that they give.
+// A resistor that only just stands alone is far worse than a pair.
 func (a *assembler) fewestPairs(candidates eseries.Series, branches []branch, unitOhms func(float64) float64) float64 {
-	const missWorthAPair = 5e-5
 	best, leastCost := candidates[0], math.Inf(1)
 	for _, candidate := range candidates {
 		cost := 0.0
 		for _, b := range branches {
-			if miss := a.series.Miss(unitOhms(candidate) / b.gain); miss <= eseries.CloseEnough {
-				cost += miss * miss / (missWorthAPair * missWorthAPair)
-			} else {
-				cost++
+			ohms := unitOhms(candidate) / b.gain
+			miss := a.series.Miss(ohms)
+			if miss > eseries.CloseEnough {
+				cost, miss = cost+1, 0
+				if len(a.plan.Stages) <= maxWeighedStages && ohms <= eseries.MaxOhms {
+					first, second := a.series.Split(ohms)
+					miss = (first+second)/ohms - 1
+				}
 			}
+			cost += miss * miss / (missWorthAPair * missWorthAPair)
 		}
 		if cost < leastCost-1e-6 {
 			best, leastCost = candidate, cost
