@@ -25,7 +25,7 @@ func processorTime(b *testing.B, who int) time.Duration {
 // our processor time as a share of ngspice's, the speed-up in wall time, and how much the live heap
 // grows with each trial.
 func BenchmarkMonteCarlo(b *testing.B) {
-	const trials = 200
+	const trials = 100
 	ngspicetest.Require(b)
 	for _, name := range []string{"gao-2", "hu-wang-2"} {
 		b.Run(name, func(b *testing.B) {
