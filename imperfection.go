@@ -32,11 +32,8 @@ func (d *design) imperfections(r *run) []imperfection {
 			remove: func(c *netlist.Circuit) { c.Board.Multiplier.OffsetVolts = 0 }})
 	}
 	if series := c.Board.Resistors; series != netlist.Exact {
-		finer := netlist.Exact
-		if series == netlist.E24 {
-			finer = netlist.E96
-		}
-		list = append(list, imperfection{cause: causeRounding, change: "exact resistors", advice: "--resistors " + string(finer),
+		finer := map[netlist.ResistorSeries]string{netlist.E24: "e96 or ", netlist.E96: "e192 or "}[series] + "exact"
+		list = append(list, imperfection{cause: causeRounding, change: "exact resistors", advice: "--resistors " + finer,
 			fact: fmt.Sprintf("the problem is sensitive to the rounding of its weights to %s values", series), remove: func(*netlist.Circuit) {}})
 	}
 	if c.Board.Amplifier.Vendor.Library != "" {

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/pnn2spice/pnn2spice/blocks"
 	"github.com/pnn2spice/pnn2spice/internal/round"
 	"github.com/pnn2spice/pnn2spice/netlist"
 	"github.com/pnn2spice/pnn2spice/result"
@@ -60,6 +61,14 @@ func (d *design) buildBoard(in *instance) (*netlist.Circuit, error) {
 		options.Like = first.circuit
 	}
 	c, err := netlist.OpAmp(in.diagram, in.survey, options)
+	if (err != nil || len(c.Board.Warnings) > 0) && slices.ContainsFunc(d.runs, func(r *run) bool { return r.sizing.Failed() }) {
+		// No scale holds a network that runs away, and that verdict must not be lost to an error.
+		starts := blocks.NewSurvey(in.diagram)
+		for _, r := range d.runs {
+			starts.Observe(0, r.sizing.Start)
+		}
+		c, err = netlist.OpAmp(in.diagram, starts, options)
+	}
 	if err != nil {
 		return nil, unbuildable{fmt.Errorf("%s: %w", d.problem.Source.File, err)}
 	}

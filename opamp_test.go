@@ -121,6 +121,7 @@ func TestEveryKindOfBlockAndScale(t *testing.T) {
 		"abs and max":       {program + "minimize: (x - 1)^2 + (y + 2)^2 + abs(x + y - 3) + max(x, y)\nstart: [3, 4]", []float64{1, -1.5}},
 		"sin, cos and tanh": {"kind: vi\nF: [2*x1 + sin(x1) - 2 - sin(1), 2*x2 + cos(x1 - 1) + tanh(x2) - 1]\nstart: [-2, 2]", []float64{1, 0}},
 		"ball":              {"kind: vi\nM: [[1, 0], [0, 1]]\np: [-6, -8]\nball: {center: [0, 0], radius: 2}", []float64{1.2, 1.6}},
+		"root from zero":    {"kind: vi\nF: [x1 + x1^0.3 - 2, x2 + sqrt(x2) - 6]\nlower: 0\nnetwork: {model: projection}", []float64{1, 4}},
 		"far bounds":        {"kind: qp\nQ: [[2, 1], [1, 2]]\nc: [-1, 1]\nlower: [-1e9, -50]\nupper: [20, 1e3]\nnetwork: {model: projection}", []float64{1, -1}},
 		"linear program":    {"kind: qp\nc: [-3, -5]\nA: [[1, 0], [0, 2], [3, 2]]\nb: [4, 12, 18]\nlower: 0", []float64{2, 6}},
 	} {
@@ -138,7 +139,7 @@ func TestDiagnosesNameTheLimitThatBites(t *testing.T) {
 	tooFast := defaultParts
 	tooFast.SecondsPerUnit = 2e-6
 	// Its solution, (1, 1), lies along a direction in which the matrix is nearly singular.
-	const delicate = "kind: lcp\nM: [[1.37, -1.36], [-1.36, 1.37]]\nq: [-0.01, -0.01]\nnetwork: {model: projection}\nstart: [0.3, 1.7]\n"
+	const delicate = "kind: lcp\nM: [[1.3711, -1.3697], [-1.3697, 1.3711]]\nq: [-0.0014, -0.0014]\nnetwork: {model: projection}\nstart: [0.3, 1.7]\n"
 	for cause, c := range map[string]struct {
 		p              *problem.Problem
 		broken, mended pnn2spice.Settings
@@ -164,6 +165,17 @@ func TestDiagnosesNameTheLimitThatBites(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestACoarseFunctionGeneratorIsBlamed(t *testing.T) {
+	res := verifiedAs(t, result.Mismatch, problemFrom(t, "kind: vi\nF: [x1 + 0.2*sin(4*x1) - 1]\nstart: [60]\nnetwork: {model: projection}"), defaultParts)
+	if res.Diagnosis.Cause != "approximation" || !strings.Contains(strings.Join(res.Warnings, "\n"), "block fun1: ") {
+		t.Errorf("diagnosis %+v and warnings %q, want both to blame fun1", res.Diagnosis, res.Warnings)
+	}
+}
+
+func TestDivergenceIsAVerdictNotAnOverload(t *testing.T) {
+	verifiedAs(t, result.Diverged, problemFrom(t, "kind: vi\nF: [-exp(x1) - x1^3]\nstart: [1]\nnetwork: {model: projection}"), defaultParts)
 }
 
 func TestFastOpAmpAllowsAShorterTimeScale(t *testing.T) {
@@ -272,5 +284,35 @@ func TestTheAnswerStaysOutOfTheCircuit(t *testing.T) {
 	if netlistText(t, problemFrom(t, text), defaultParts, pnn2spice.NetlistOptions{}) !=
 		netlistText(t, problemFrom(t, text+"solution: [1]\n"), defaultParts, pnn2spice.NetlistOptions{}) {
 		t.Error("a known solution changes the deck")
+	}
+}
+
+// BenchmarkOpAmpThousand verifies a tridiagonal box QP of 1,000 variables at the op-amp level.
+func BenchmarkOpAmpThousand(b *testing.B) {
+	const n = 1000
+	random := rand.New(rand.NewPCG(n, 1))
+	matrix, vector := fmt.Appendf(nil, "%%%%MatrixMarket matrix coordinate real symmetric\n%d %[1]d %d\n", n, 2*n-1), ""
+	for i := 1; i <= n; i++ {
+		matrix, vector = fmt.Appendf(matrix, "%d %[1]d %g\n", i, 2+random.Float64()/2), vector+fmt.Sprint(1.5*random.NormFloat64(), ", ")
+		if i > 1 {
+			matrix = fmt.Appendf(matrix, "%d %d %g\n", i, i-1, -0.5-0.3*random.Float64())
+		}
+	}
+	dir := b.TempDir()
+	text := "kind: qp\nQ: {file: Q.mtx}\nc: [" + vector + "]\nlower: -1\nupper: 1\nnetwork: {model: projection}\nhorizon: 20\n"
+	for name, content := range map[string][]byte{"Q.mtx": matrix, "box.yaml": []byte(text)} {
+		if err := os.WriteFile(filepath.Join(dir, name), content, 0o600); err != nil {
+			b.Fatal(err)
+		}
+	}
+	p, err := pnn2spice.Load(filepath.Join(dir, "box.yaml"), problem.ReadOptions{})
+	if err != nil {
+		b.Fatal(err)
+	}
+	for b.Loop() {
+		res := verified(b, p, defaultParts)
+		wantVerdict(b, res, result.Pass, "")
+		b.ReportMetric(*res.Runs[0].WaveformError, "error")
+		b.ReportMetric(float64(res.Parts.OpAmps), "op-amps")
 	}
 }

@@ -122,7 +122,7 @@ func (a *assembler) diode(name, anode, cathode string, sign float64) {
 func (a *assembler) amplifier(i int) error {
 	s := &a.plan.Stages[i]
 	branches := a.branches(i)
-	feedback, err := a.chooseFeedback(i, branches)
+	feedback, err := a.chooseFeedback(s.Kind, branches)
 	if err != nil {
 		return err
 	}
@@ -135,18 +135,18 @@ func (a *assembler) amplifier(i int) error {
 		a.diode(s.Node+"_pass", out, s.Node, s.Scale)
 		a.diode(s.Node+"_catch", minus, out, s.Scale)
 	}
-	junction, unitOhms := minus, feedback
+	junction := minus
 	switch s.Kind {
 	case analog.Integrator:
-		a.add(Capacitor, s.Node, feedback, out, minus)
-		junction, unitOhms = a.startNetwork(s, minus, feedback), 1/feedback
+		a.add(Capacitor, s.Node, feedback.value, out, minus)
+		junction = a.startNetwork(s, minus, feedback.value)
 	case analog.Divider, analog.Root:
-		a.implicitFeedback(s, minus, out, feedback)
+		a.implicitFeedback(s, minus, out, feedback.value)
 	default:
-		a.add(Resistor, s.Node+"_feedback", feedback, s.Node, minus)
+		a.add(Resistor, s.Node+"_feedback", feedback.value, s.Node, minus)
 	}
 	for _, b := range branches {
-		a.connect(s.Node, b, junction, unitOhms/b.gain)
+		a.connect(s.Node, b, junction, feedback.unitOhms/b.gain)
 	}
 	return nil
 }

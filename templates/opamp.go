@@ -104,11 +104,11 @@ func (d opAmpDeck) leastCharge() float64 {
 // tight reltol would also apply to the iterations, which then stall on the round-off in a vendor's
 // model. But ngspice takes no step longer than √trtol seconds, so a slow circuit needs it large.
 func (d opAmpDeck) Tolerances() string {
-	a := d.Analysis
-	trtol := min(max(a.RelativeTolerance/1e-3, a.MaxStepSeconds*a.MaxStepSeconds), 1)
-	options := fmt.Sprintf("reltol=%.2g trtol=%.2g chgtol=%.2g abstol=1e-9", a.RelativeTolerance/trtol, trtol, d.leastCharge())
-	if d.Circuit.Board.Amplifier.Vendor.Library == "" {
-		options += " pivrel=1e-6" // the default refuses the op-amps' own pivots, and fills the matrix
+	// ngspice's default for pivrel refuses the built-in op-amp's own pivots, and fills the matrix.
+	a, stepSeconds, pivots := d.Analysis, d.Analysis.MaxStepSeconds, " pivrel=1e-6"
+	if d.Circuit.Board.Amplifier.Vendor.Library != "" {
+		stepSeconds, pivots = stepSeconds/10, ""
 	}
-	return options
+	trtol := min(max(a.RelativeTolerance/1e-3, stepSeconds*stepSeconds), 1)
+	return fmt.Sprintf("reltol=%.2g trtol=%.2g chgtol=%.2g abstol=1e-9%s", a.RelativeTolerance/trtol, trtol, d.leastCharge(), pivots)
 }

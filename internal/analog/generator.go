@@ -13,6 +13,11 @@ const (
 	fitError = 1e-3
 	// maxSegments bounds a generator's size. Past it, the error grows instead.
 	maxSegments = 64
+	// coarseFit is how many times fitError a generator may stray without a warning.
+	coarseFit = 10
+	// minSegment is the shortest segment, as a share of the range. In a shorter one, at the foot
+	// of a root, the offset of its rectifier would outweigh the input.
+	minSegment = 2e-4
 	// fitMargin is the share of the input's range that is fitted beyond each end of it.
 	fitMargin = 0.05
 )
@@ -25,6 +30,10 @@ func (p *planner) generate(b *blocks.Block, f form) (form, error) {
 		return constant(b.Generate(f.bias)), nil
 	}
 	xs, ys := breakpoints(b, f.low, f.high)
+	if stray := largestError(b, xs, ys); stray > coarseFit*fitError {
+		p.Warnings = append(p.Warnings, fmt.Sprintf("block %s: from %.3g to %.3g, the %d segments that stand for %s stray by up to %.2g of its size",
+			b.Name, f.low, f.high, len(xs)-1, b.Function, stray))
+	}
 	slopes, flattest := make([]float64, len(xs)-1), 0
 	for k := range slopes {
 		slopes[k] = (ys[k+1] - ys[k]) / (xs[k+1] - xs[k])
@@ -59,20 +68,29 @@ func breakpoints(b *blocks.Block, low, high float64) (xs, ys []float64) {
 	for share := fitError; xs == nil; share *= 1.25 {
 		xs = placeBreakpoints(b, low, high, func(y float64) float64 { return share * unit(y) })
 	}
-	// Chords err to one side. Moving each corner by two thirds of the neighbouring chords' sag
-	// leaves an error whose mean is zero, which is what an integrator sees.
-	ys = make([]float64, len(xs))
+	// Chords err to one side. Moving each corner by two thirds of the lesser sag beside it leaves
+	// an error whose mean is about zero, which is what an integrator sees.
+	sag := func(k int) float64 {
+		k = min(max(k, 0), len(xs)-2)
+		return b.Generate((xs[k]+xs[k+1])/2) - (b.Generate(xs[k])+b.Generate(xs[k+1]))/2
+	}
 	for k, x := range xs {
-		sag, sides := 0.0, 0.0
-		for _, other := range []int{k - 1, k + 1} {
-			if other >= 0 && other < len(xs) {
-				sag += b.Generate((x+xs[other])/2) - (b.Generate(x)+b.Generate(xs[other]))/2
-				sides++
-			}
-		}
-		ys[k] = b.Generate(x) + 2*sag/(3*sides)
+		left, right := sag(k-1), sag(k)
+		lesser := min(max(0, min(left, right)), max(left, right)) // zero if they differ in sign
+		ys = append(ys, b.Generate(x)+2*lesser/3)
 	}
 	return xs, ys
+}
+
+// largestError returns how far a polyline strays at the middles of its segments, as a share of
+// the function's largest value.
+func largestError(b *blocks.Block, xs, ys []float64) float64 {
+	stray, size := 0.0, math.Abs(ys[0])
+	for k := 1; k < len(xs); k++ {
+		stray = max(stray, math.Abs(b.Generate((xs[k-1]+xs[k])/2)-(ys[k-1]+ys[k])/2))
+		size = max(size, math.Abs(ys[k]))
+	}
+	return stray / size
 }
 
 // fitRange widens a range by the margin, within the function's domain.
@@ -137,7 +155,9 @@ func placeBreakpoints(b *blocks.Block, low, high float64, allowed func(y float64
 				bad = middle
 			}
 		}
-		from = bad
+		if from = max(bad, from+minSegment*(high-low)); from >= high {
+			return append(xs, high)
+		}
 	}
 	return nil
 }

@@ -20,7 +20,7 @@ func TestBreakpointsFollowTheFunction(t *testing.T) {
 		{blocks.Tanh, math.Tanh, -50, 50, 1.5e-3},
 		{blocks.Exp, math.Exp, -10, 0, 1.5e-3},
 		{blocks.Log, math.Log, 0.01, 10, 2e-3},
-		{blocks.Power, math.Cbrt, 0, 1, 2e-3},
+		{blocks.Power, math.Cbrt, 1e-3, 1, 2e-3},
 		{blocks.Sin, math.Sin, 1, 1, 1e-5},
 	} {
 		xs, ys := breakpoints(&blocks.Block{Function: c.function, Exponent: 1.0 / 3}, c.low, c.high)
