@@ -311,7 +311,7 @@ func BenchmarkOpAmpThousand(b *testing.B) {
 	}
 	for b.Loop() {
 		res := verified(b, p, defaultParts)
-		wantVerdict(b, res, result.Pass, "")
+		expectVerdict(b, res, result.Pass, "")
 		b.ReportMetric(*res.Runs[0].WaveformError, "error")
 		b.ReportMetric(float64(res.Parts.OpAmps), "op-amps")
 	}
