@@ -79,7 +79,7 @@ func (d *design) headroom(c *netlist.Circuit, a *activity) []result.Headroom {
 	rows := make([]result.Headroom, len(a.peakVolts))
 	for i, s := range c.Board.Signals {
 		limit := s.LimitVolts
-		if t := d.board.trial; t != nil && !s.MultiplierLimited {
+		if t := d.board.trial; t != nil && t.swingVolts > 0 && !s.MultiplierLimited {
 			limit += t.swingVolts - (c.Board.SupplyVolts - c.Board.Amplifier.DropVolts)
 		}
 		rows[i] = result.Headroom{Block: s.Block, Node: s.Node, PeakVolts: a.peakVolts[i], LimitVolts: limit, HeadroomVolts: limit - a.peakVolts[i]}

@@ -94,8 +94,9 @@ func TestExactResistorsFollowClosely(t *testing.T) {
 			t.Parallel()
 			const n = 30
 			res := verifiedAs(t, result.Pass, denseProblem(t, n, c.format), withParts(pnn2spice.PartSettings{Resistors: netlist.Exact}))
-			if got := *res.Runs[0].WaveformError; got > 1e-3 {
-				t.Errorf("waveform error %g, want at most 1e-3", got)
+			got := *res.Runs[0].WaveformError
+			if t.Logf("waveform error %.2g", got); got > 1e-3 {
+				t.Error("want at most 1e-3")
 			}
 			if res.Parts.OpAmps > n*c.opAmpsPerState {
 				t.Errorf("%d op-amps, want at most %d", res.Parts.OpAmps, n*c.opAmpsPerState)
@@ -253,11 +254,11 @@ func TestDeckHoldsOnlyPartsThatCanBeBought(t *testing.T) {
 	for _, name := range examples.Names() {
 		inModel := false
 		for line := range strings.SplitSeq(netlistText(t, example(t, name), defaultParts, pnn2spice.NetlistOptions{}), "\n") {
-			if line == ".control" {
+			if strings.HasPrefix(line, "* ---- Analysis") {
 				break
 			}
 			inModel = strings.HasPrefix(line, ".subckt") || inModel && !strings.HasPrefix(line, ".ends")
-			if inModel || line == "" || strings.HasPrefix(line, "pnn2spice") || strings.Contains("*.+XDV", line[:1]) {
+			if inModel || line == "" || strings.HasPrefix(line, "pnn2spice") || strings.HasPrefix(line, "optran") || strings.ContainsAny(line[:1], "*.+XDV") {
 				continue
 			}
 			match := passive.FindStringSubmatch(line)

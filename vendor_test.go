@@ -82,7 +82,7 @@ func TestBrokenModelsFailTheirTrial(t *testing.T) {
 	ngspicetest.Require(t)
 	usual := plainText("1 2 3 4 5")
 	for name, c := range map[string]struct{ text, want string }{
-		"swapped inputs": {plainText("2 1 3 4 5"), `inputs are swapped.*--opamp-pins in-,in\+,v\+,v-,out`},
+		"swapped inputs": {plainText("2 1 3 4 5"), `pins are swapped.*--opamp-pins in-,in\+,v\+,v-,out`},
 		"output first":   {plainText("5 2 3 4 1"), `--opamp-pins out,in-,v\+,v-,in\+`},
 		"no gain":        {strings.Replace(usual, "9 0 1G", "9 0 1K", 1), `as an inverter it turns`},
 		"missing model":  {strings.Replace(usual, ".ENDS", "D1 1 2 LOST\n.ENDS", 1), `ngspice cannot simulate it`},

@@ -61,7 +61,8 @@ func (b *perfectBoard) norton(node string, except *Part) (amps, siemens float64)
 		if r.Kind != Resistor || r == except {
 			continue
 		}
-		far, ohms, volts := farEnd(r, node), r.Value, 0.0
+		far, ohms := farEnd(r, node), r.Value
+		var volts float64
 		if _, known := b.volts[far]; known || b.drivers[far] != nil {
 			volts = b.voltage(far)
 		} else {

@@ -82,6 +82,9 @@ func (d opAmpDeck) SignalSaves() string {
 	return string(lines) + ".save i(vcc) i(vee)\n"
 }
 
+// ResetStepSeconds is short enough for a vendor's model to come out of saturation safely.
+func (d opAmpDeck) ResetStepSeconds() float64 { return d.Circuit.Board.ResetSeconds / 2000 }
+
 // leastCharge is the charge of the smallest integrator's capacitor at full scale.
 func (d opAmpDeck) leastCharge() float64 {
 	states := map[string]bool{}

@@ -53,8 +53,8 @@ func qualify(text, solver string) string {
 
 type subcircuit struct{ frame }
 
-func (s subcircuit) Ideal() idealDeck { return idealDeck{s.frame} }
-func (s subcircuit) OpAmp() opAmpDeck { return opAmpDeck{s.frame} }
+func (s subcircuit) Ideal() idealDeck { return idealDeck(s) }
+func (s subcircuit) OpAmp() opAmpDeck { return opAmpDeck(s) }
 
 var notInName = regexp.MustCompile(`[^a-z0-9]+`)
 

@@ -60,7 +60,7 @@ func Load(path, name, pins string) (*Model, error) {
 	if m.Library, err = l.write(part); err != nil {
 		return nil, err
 	}
-	m.Subcircuit, m.Warnings = part.alias, append(r.warnings, l.warnings...)
+	m.Subcircuit, m.Warnings = part.alias, slices.Concat(r.warnings, l.warnings)
 	return m, nil
 }
 
@@ -78,7 +78,7 @@ func parse(statements []statement) (*library, error) {
 	l := &library{top: &subcircuit{}, byName: map[string][]*subcircuit{}}
 	open := l.top
 	for _, s := range statements {
-		switch s.word(0) {
+		switch s.keyword() {
 		case ".subckt":
 			names, params := splitParameters(s.text)
 			if len(names) < 2 {

@@ -28,12 +28,13 @@ func (s statement) fault(format string, args ...any) error {
 	return fmt.Errorf("%s:%d: %s", s.file, s.line, fmt.Sprintf(format, args...))
 }
 
-// word returns field k, or nothing if there are too few.
-func (s statement) word(k int) string {
-	if fields := strings.Fields(s.text); !s.comment && k < len(fields) {
-		return fields[k]
+// keyword returns the statement's first word; a comment has none.
+func (s statement) keyword() string {
+	if s.comment {
+		return ""
 	}
-	return ""
+	first, _, _ := strings.Cut(s.text, " ")
+	return first
 }
 
 type reader struct {
@@ -59,7 +60,7 @@ func (r *reader) read(path string) error {
 	}
 	inControl := false
 	for _, s := range logicalLines(path, text) {
-		keyword := strings.ToLower(s.word(0))
+		keyword := strings.ToLower(s.keyword())
 		switch match := includeLine.FindStringSubmatch(s.text); {
 		case strings.HasPrefix(keyword, ".control"):
 			inControl = true

@@ -25,6 +25,7 @@ var (
 	word      = regexp.MustCompile(`[^\s(){},=*/]+`)
 	// pspiceOnly has the temperatures and tolerances that ngspice has no use for.
 	pspiceOnly = regexp.MustCompile(`\bt_(abs|measured|rel_global|rel_local) ?= ?[^\s)]+|\b(dev|lot)(/\S+)? ?=? ?[\d.]+%?`)
+	zero       = regexp.MustCompile(`^\(?[0.]+v?\)?$`)
 	assignment = regexp.MustCompile(`(\w+) ?= ?(\{[^}]*\}|[^\s,()]+)`)
 )
 
@@ -55,7 +56,7 @@ func newScope(sub *subcircuit) *scope {
 			if isModel && !hidden {
 				sc.models[m.name] = m
 			}
-			if keyword := s.word(0); outer != sub && (isModel && !hidden && mentioned[m.name] || keyword == ".param" || keyword == ".func") {
+			if keyword := s.keyword(); outer != sub && (isModel && !hidden && mentioned[m.name] || keyword == ".param" || keyword == ".func") {
 				copies = append(copies, s)
 			}
 		}
@@ -133,5 +134,11 @@ func (sc *scope) smoothSwitch(s statement) string {
 		return s.text
 	}
 	share := fmt.Sprintf("max(0,min(1,(%s-%s)/(%s-%[2]s)))", control, off, on)
-	return fmt.Sprintf("b%s %s %s i={v(%[2]s,%[3]s)/%s*exp(ln(%[4]s/%s)*%s*%[6]s*(3-2*%[6]s))}", f[0], f[1], f[2], values["roff"], values["ron"], share)
+	closure := fmt.Sprintf("%s*%[1]s*(3-2*%[1]s)", share)
+	if m.kind == "vswitch" && zero.MatchString(off) {
+		// One that closes within millivolts of zero is a clamp against overload. It is left open
+		// for the operating point, which ngspice otherwise cannot find.
+		closure += fmt.Sprintf("*((time>0 || abs(%s)>0.011) ? 1 : 0)", on)
+	}
+	return fmt.Sprintf("b%s %s %s i={v(%[2]s,%[3]s)/%s*exp(ln(%[4]s/%s)*%s)}", f[0], f[1], f[2], values["roff"], values["ron"], closure)
 }

@@ -99,7 +99,7 @@ var (
 
 // statement returns s in ngspice's dialect, or nothing if the deck is better without it.
 func (w *writer) statement(s statement, sub *subcircuit, scope *scope) (line string, err error) {
-	keyword := s.word(0)
+	keyword := s.keyword()
 	switch s.text = strings.ReplaceAll(s.text, "$n_", "n_"); {
 	case harmless.MatchString(keyword):
 		w.warnings = append(w.warnings, s.fault("the model's %s line is left out", keyword).Error())
