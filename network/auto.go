@@ -25,7 +25,8 @@ type Search struct {
 	Unsolvable func() bool
 	// Deadline is a time that the network should settle by, or 0.
 	Deadline float64
-	// RealParts keeps gains lower still, as op-amps pay for gain twice: in speed and in accuracy.
+	// RealParts asks for a moderate gain. Op-amps pay for a high one in speed and accuracy, and with
+	// a low one the resistors' errors are no longer small beside the force on a slow variable.
 	RealParts bool
 }
 
@@ -93,7 +94,7 @@ type contender struct {
 func (c *chooser) weight(cand candidate, gain float64) float64 {
 	weight := math.Pow(gain, 0.8) * math.Pow(max(1, gain/100), 0.4)
 	if c.RealParts {
-		weight = math.Pow(gain, 1.1) * max(1, gain/30)
+		weight = math.Pow(gain, 0.6) * max(1, gain/16)
 	}
 	if cand.scaling == asGiven && cand.objective == 1 && cand.constraints == 1 {
 		weight /= 2 // the paper's own equation is the easiest to recognise in a deck
@@ -138,7 +139,11 @@ func (c *chooser) consider(cand candidate) bool {
 
 // isGoodEnough holds within a small factor of the dozen time constants that any network needs.
 func (c *chooser) isGoodEnough() bool {
-	return c.best != nil && c.best.cost <= 60 && !c.isLate(c.best.trial.Time)
+	enough := 60.0
+	if c.RealParts {
+		enough = 25
+	}
+	return c.best != nil && c.best.cost <= enough && !c.isLate(c.best.trial.Time)
 }
 
 func (c *chooser) neighbours(from candidate) []candidate {
