@@ -10,6 +10,7 @@ import (
 	"strconv"
 
 	"github.com/pnn2spice/pnn2spice/blocks"
+	"github.com/pnn2spice/pnn2spice/internal/quantity"
 	"github.com/pnn2spice/pnn2spice/internal/round"
 	"github.com/pnn2spice/pnn2spice/netlist"
 	"github.com/pnn2spice/pnn2spice/result"
@@ -71,6 +72,10 @@ func (d *design) buildBoard(in *instance) (*netlist.Circuit, error) {
 	}
 	if err != nil {
 		return nil, unbuildable{fmt.Errorf("%s: %w", d.problem.Source.File, err)}
+	}
+	if c.Count().Multipliers > 0 {
+		d.warnings = withWarnings(d.warnings, []string{fmt.Sprintf("the multipliers are taken as trimmed to an offset of %s, and the board "+
+			"has no trimmers: `montecarlo --multiplier-offset 2mV` shows whether untrimmed parts would do", quantity.Format(c.Board.Multiplier.OffsetVolts, "V"))})
 	}
 	c.Board.Celsius = *cmp.Or(d.settings.Parts.Celsius, &c.Board.Celsius)
 	return c, nil

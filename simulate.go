@@ -39,6 +39,9 @@ func (d *design) simulate(ctx context.Context) error {
 		} else {
 			r.simulation, err = d.simulateIdeal(ctx, r, r.circuit)
 		}
+		if isTooStiff(err) && r.reference.Outcome.Verdict != result.Pass {
+			return nil // no circuit could change the verdict
+		}
 		return d.explainFailure(r, err)
 	})
 }
@@ -60,7 +63,7 @@ func (d *design) simulateIdeal(ctx context.Context, r *run, c *netlist.Circuit) 
 	var best simulation
 	for attempt := 1; ; attempt++ {
 		s, err := d.runDeck(ctx, r, d.deck(r, c, analysis))
-		if failure, ok := errors.AsType[*sim.Error](err); ok && failure.Cause == sim.TimestepTooSmall {
+		if isTooStiff(err) {
 			if !analysis.Gear {
 				analysis.Gear, analysis.KLU = true, false
 				analysis.MaxStepSeconds /= 100 // ngspice's least step is tied to its greatest
@@ -89,6 +92,11 @@ func (d *design) simulateIdeal(ctx context.Context, r *run, c *netlist.Circuit) 
 		analysis.FirstStepSeconds /= 4
 		analysis.MaxStepSeconds /= 2
 	}
+}
+
+func isTooStiff(err error) bool {
+	failure, ok := errors.AsType[*sim.Error](err)
+	return ok && failure.Cause == sim.TimestepTooSmall
 }
 
 // secondOpinion rules out the reference's own error, where it was integrated for speed and the

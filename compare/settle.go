@@ -47,8 +47,12 @@ func (r *Reference) Settle(ctx context.Context, timeLimit, workLimit float64) (S
 		settled = w.observe(r.solver.Time, r.solver.State)
 	}
 	s := Settling{settled, r.solver.Time, len(r.segments), r.solver.Work, r.failure != nil && r.failure.Verdict == result.Diverged}
-	if !settled && !s.Diverged && w.lastMoved < s.Time/4 {
-		s.Time = max(1.5*w.lastMoved, 1/r.judge.network.Lambda)
+	rest := w.lastMoved
+	if w.solution == nil && w.firstRest > 0 {
+		rest = w.firstRest // multipliers that drift for ever end by drowning the variables in round-off
+	}
+	if !settled && !s.Diverged && rest < s.Time/4 {
+		s.Time = max(1.5*rest, 1/r.judge.network.Lambda)
 	}
 	return s, nil
 }
@@ -65,6 +69,7 @@ type watch struct {
 	moved, movedAll  float64 // within the window: by the variables, by all states
 	widest           float64 // the most that movedAll has been
 	lastMoved        float64
+	firstRest        float64   // when the variables first stopped for a thousand times as long as they had run
 	solution, origin []float64 // the last polish and where it began
 	nextAttempt      float64   // the time to wait for after a polish that failed
 }
@@ -79,6 +84,8 @@ func (w *watch) observe(t float64, state []float64) (settled bool) {
 	reach := w.goal * min(w.peak, max(1, vector.Largest(state[:n])))
 	if w.moved > reach {
 		w.lastMoved = t
+	} else if w.firstRest == 0 && t > 1000*w.lastMoved {
+		w.firstRest = w.lastMoved
 	}
 	w.widest = max(w.widest, w.movedAll)
 	slowing := w.movedAll < w.widest/10 || t*w.reference.judge.network.Lambda >= 1

@@ -183,11 +183,15 @@ func (c *chooser) forGeneralInequality() (seeds, reserves []candidate) {
 	if m == gpnn {
 		add("", nil, 1, asGiven, "G is nonlinear")
 	}
-	sound := soundWeighting(n, slope)
-	if w, err := weighting(sound, n, slope); err == nil {
-		const why = "the W of Hu and Wang's theorems"
-		add(sound, w, 1, asGiven, why)
-		add(sound, w, alpha, oneGain, why)
+	// An inverse is dense, and would turn a large sparse circuit into a hopeless one.
+	invertible := n.Rows <= 200
+	if invertible || n.NonZeros() <= n.Rows {
+		sound := soundWeighting(n, slope)
+		if w, err := weighting(sound, n, slope); err == nil {
+			const why = "the W of Hu and Wang's theorems"
+			add(sound, w, 1, asGiven, why)
+			add(sound, w, alpha, oneGain, why)
+		}
 	}
 	// The distance to a solution falls along both of these whenever ∇F'N is semidefinite. They
 	// hold α, so it cannot be varied afterwards.
@@ -196,7 +200,7 @@ func (c *chooser) forGeneralInequality() (seeds, reserves []candidate) {
 	if norm := sum.Norm(); norm > 0 {
 		add("(N + α∇F)'", sparse.Combine(round.Digits(2/(norm*norm), 2), sum.T(), 0, sum), alpha, oneGain, monotone)
 	}
-	if n.Rows <= 200 {
+	if invertible {
 		if w, err := invert(sum); err == nil {
 			add("(N + α∇F)⁻¹", w, alpha, oneGain, monotone)
 		}
