@@ -31,8 +31,8 @@ func TestSeriesHoldTheStandardsValues(t *testing.T) {
 func TestSplitTakesAPairOnlyWhenOneIsNotCloseEnough(t *testing.T) {
 	for ohms := 20e3; ohms < MaxOhms; ohms *= 1.0001 {
 		first, second := E96.Split(ohms)
-		if math.Abs(first+second-ohms) > CloseEnough*ohms {
-			t.Fatalf("%g + %g is too far from %g", first, second, ohms)
+		if miss := math.Abs(first + second - ohms); miss > CloseEnough*ohms && miss > bestPairMiss(ohms) {
+			t.Fatalf("%g + %g is further from %g than it need be", first, second, ohms)
 		}
 		if !slices.Contains(E96, first) || second != 0 && !slices.Contains(E96, second) {
 			t.Fatalf("%g or %g is not in E96", first, second)
@@ -41,4 +41,15 @@ func TestSplitTakesAPairOnlyWhenOneIsNotCloseEnough(t *testing.T) {
 			t.Fatalf("%g became %g + %g", ohms, first, second)
 		}
 	}
+}
+
+// bestPairMiss tries every pair. With no part under 1 kΩ, a few values have none within CloseEnough.
+func bestPairMiss(ohms float64) float64 {
+	best := math.Inf(1)
+	for _, a := range E96 {
+		for _, b := range E96 {
+			best = min(best, math.Abs(a+b-ohms))
+		}
+	}
+	return best
 }
