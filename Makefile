@@ -16,7 +16,7 @@ demo: build ngspice
 	bin/pnn2spice verify example:hu-wang-2 --out out
 
 test: ngspice
-	$(GO) test -timeout 30m ./...
+	RAPID_SEED=1 $(GO) test -timeout 30m ./...
 
 test-slurm: ngspice
 	scripts/with-slurm.sh $(GO) test -tags slurm -count 1 -run RealSlurm -v ./cmd/pnn2spice

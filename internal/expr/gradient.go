@@ -54,10 +54,13 @@ func chain(adjoint, n *Node, k int) *Node {
 			return Div(adjoint, n.Args[1])
 		}
 		return Scale(-1, Div(Mul(adjoint, n), a))
-	case OpMin:
-		return Mul(adjoint, Apply(OpStep, Sub(n.Args[1-k], a)))
-	case OpMax:
-		return Mul(adjoint, Apply(OpStep, Sub(a, n.Args[1-k])))
+	case OpMin, OpMax:
+		// Both operands use one step, so that their shares add up to 1 even at a tie.
+		share := Apply(OpStep, Sub(n.Args[0], n.Args[1]))
+		if (k == 0) == (n.Op == OpMin) {
+			share = Sub(Const(1), share)
+		}
+		return Mul(adjoint, share)
 	case OpPow:
 		return Mul(adjoint, Scale(n.Value, Pow(a, Const(n.Value-1))))
 	case OpClamp:
