@@ -25,10 +25,11 @@ type dormandPrince struct {
 	// stiffness estimates h times the largest eigenvalue; the method is stable up to about 3.3.
 	stiffness        float64
 	piece, nextPiece uint64
+	sinceCorner      int // in steps
 }
 
 func newDormandPrince(n int) dormandPrince {
-	d := dormandPrince{stage: make([]float64, n), errs: make([]float64, n), bumps: make([]float64, n)}
+	d := dormandPrince{sinceCorner: 3, stage: make([]float64, n), errs: make([]float64, n), bumps: make([]float64, n)}
 	for k := 1; k < 6; k++ {
 		d.slopes[k] = make([]float64, n)
 	}
@@ -66,9 +67,9 @@ func (d *dormandPrince) attempt(s *Solver, h float64) float64 {
 		return err
 	}
 	if d.nextPiece = s.system.Piece(); d.nextPiece != d.piece {
-		// Across a corner the pair's estimate can be a hundred times too small. The quartic
-		// term of the dense output, whose largest value is a sixteenth of it, is not fooled.
-		err = max(err, s.share(d.bumps)/16)
+		// Across a corner the pair's estimate is ten to hundreds of times too small. With the quartic
+		// term of the dense output, it comes within a factor of 3 wherever in the step the corner lies.
+		err, d.sinceCorner = max(20*err, s.share(d.bumps)/16), 0
 	}
 	return err
 }
@@ -91,6 +92,7 @@ func (d *dormandPrince) estimate(s *Solver, h float64) {
 
 func (d *dormandPrince) interpolant(s *Solver, h float64, curves []curve) {
 	d.piece = d.nextPiece
+	d.sinceCorner++
 	for i, bump := range d.bumps {
 		// Hermite's cubic through both ends, plus bump·θ²(1 − θ)².
 		move, first, last := s.next[i]-s.State[i], h*s.Rate[i], h*s.nextRate[i]
@@ -98,4 +100,10 @@ func (d *dormandPrince) interpolant(s *Solver, h float64, curves []curve) {
 	}
 }
 
-func (*dormandPrince) growth(err float64) float64 { return min(max(0.85*math.Pow(err, -0.2), 0.2), 5) }
+// growth is wary just after a corner: where they come thick and fast, a longer step would be refused.
+func (d *dormandPrince) growth(err float64) float64 {
+	if d.sinceCorner < 3 {
+		return min(max(0.8*math.Pow(err, -0.3), 0.2), 1.15)
+	}
+	return min(max(0.85*math.Pow(err, -0.2), 0.2), 5)
+}

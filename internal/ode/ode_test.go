@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"github.com/pnn2spice/pnn2spice/internal/expr"
 )
 
@@ -43,14 +45,6 @@ func TestDenseOutputAgainstClosedForms(t *testing.T) {
 			}, 1e-7, 200},
 		{"stiff tracking", expr.Vector{expr.Add(expr.Scale(gain, expr.Sub(expr.Apply(expr.OpSin, time), x)), expr.Apply(expr.OpCos, time))},
 			[]float64{1}, 10, func(t float64) float64 { return math.Sin(t) + math.Exp(-gain*t) }, 1e-7, 1000},
-		// x rises at unit speed, is held at 1 by a stiff spring, and is let go when the push 2 − t turns.
-		{"stiff corners", expr.Vector{expr.Sub(expr.Min(expr.Sub(expr.Const(2), time), expr.Const(1)), expr.Scale(1e12, expr.Max(expr.Shift(x, -1), expr.Const(0))))},
-			[]float64{0.5}, 4, func(t float64) float64 {
-				if t < 2 {
-					return min(0.5+t, 1)
-				}
-				return 1 - (t-2)*(t-2)/2
-			}, 1e-6, 2000},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			s, worst := solver(t, c.rates, c.start...), 0.0
@@ -89,4 +83,28 @@ func TestUndefinedStart(t *testing.T) {
 	if _, err := New(tape, []float64{0}, Accuracy{Relative: 1e-6, Units: []float64{1}}); !errors.Is(err, ErrUndefined) {
 		t.Errorf("got %v, want ErrUndefined", err)
 	}
+}
+
+// x moves at the speed min(release − t, 1) until a stiff spring holds it at 1, and is let go when
+// that speed turns. Where the steps fall among these corners must not matter.
+func TestStiffCornersAnywhere(t *testing.T) {
+	rapid.Check(t, func(rt *rapid.T) {
+		start, release := rapid.Float64Range(0.1, 0.9).Draw(rt, "start"), rapid.Float64Range(2, 5).Draw(rt, "release")
+		gain := math.Pow(10, rapid.Float64Range(7, 12).Draw(rt, "decades"))
+		push := expr.Min(expr.Sub(expr.Const(release), expr.Time()), expr.Const(1))
+		s := solver(t, expr.Vector{expr.Sub(push, expr.Scale(gain, expr.Max(expr.Shift(expr.Var(0), -1), expr.Const(0))))}, start)
+		for steps := 0; s.Time < release+2; steps++ {
+			segment, err := s.Step(release + 2)
+			if err != nil || steps > 3000 {
+				rt.Fatalf("at t = %g after %d steps: %v", s.Time, steps, err)
+			}
+			for theta := 0.0; theta <= 1; theta += 0.125 {
+				at := segment.Start + theta*segment.Length
+				free := max(at-release, 0)
+				if off := segment.Value(0, theta) - (min(start+at, 1) - free*free/2); !(math.Abs(off) <= 1e-6) {
+					rt.Fatalf("off by %g at t = %g", off, at)
+				}
+			}
+		}
+	})
 }

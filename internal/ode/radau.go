@@ -42,22 +42,27 @@ const (
 )
 
 type radau struct {
-	stages       [][3]float64 // the moves from the step's start to the three nodes
-	rates        [3][]float64
-	point        []float64
-	previous     Segment
+	stages   [][3]float64 // the moves from the step's start to the three nodes
+	rates    [3][]float64
+	pieces   [3]uint64 // where the stages were last evaluated
+	point    []float64
+	previous Segment
+
 	jacobian     *sparse.Matrix
 	piece        uint64 // where the Jacobian was taken
-	stale        bool
-	order        sparse.Ordering
-	factoredAt   float64 // the step size of the factors; 0 if there are none
-	real         sparse.LU[float64]
-	complex      sparse.LU[complex128]
-	beforeCorner sparse.LU[float64]
-	turns        int // how often this attempt has crossed a corner
 	linearisedAt float64
-	realSide     []float64
-	bothSides    []complex128
+	stale        bool
+
+	order      sparse.Ordering
+	factoredAt float64 // the step size of the factors; 0 if there are none
+	real       sparse.LU[float64]
+	complex    sparse.LU[complex128]
+	realSide   []float64
+	bothSides  []complex128
+
+	turns               int    // how often this attempt has crossed a corner
+	firstPiece          uint64 // where it began
+	beforeCorner, stray sparse.LU[float64]
 }
 
 func newRadau(n int) *radau {
@@ -95,11 +100,7 @@ func (r *radau) factor(s *Solver, h float64) bool {
 	if size := r.jacobian.Rows; len(r.realSide) != size {
 		r.realSide, r.bothSides = make([]float64, size), make([]complex128, size)
 	}
-	clear(r.realSide)
-	clear(r.bothSides)
-	for i := range s.State {
-		r.realSide[i], r.bothSides[i] = -realEigen/h, -complexEigen/complex(h, 0)
-	}
+	r.setShifts(len(s.State), h)
 	r.factoredAt = 0
 	if r.order.Sequence == nil || r.real.Factor(r.jacobian, r.realSide, r.order) != nil ||
 		r.complex.Factor(r.jacobian, r.bothSides, r.order) != nil {
@@ -110,11 +111,20 @@ func (r *radau) factor(s *Solver, h float64) bool {
 	return true
 }
 
+// setShifts fills the two sides with what a step of h adds to the Jacobian's diagonal.
+func (r *radau) setShifts(states int, h float64) {
+	clear(r.realSide)
+	clear(r.bothSides)
+	for i := range states {
+		r.realSide[i], r.bothSides[i] = -realEigen/h, -complexEigen/complex(h, 0)
+	}
+}
+
 func (r *radau) attempt(s *Solver, h float64) float64 {
 	if r.stale {
 		r.linearise(s, s.Time, s.State)
 	}
-	r.turns = 0
+	r.turns, r.firstPiece = 0, r.piece
 	if r.predict(s, h); !r.factor(s, h) || !r.iterate(s, h) {
 		r.stale, r.previous = r.stale || r.turns > 0 || r.linearisedAt != s.Time, Segment{}
 		return newtonFailure
@@ -124,16 +134,8 @@ func (r *radau) attempt(s *Solver, h float64) float64 {
 		r.stale = true
 		return newtonFailure
 	}
-	for i, z := range r.stages {
-		r.point[i] = s.Rate[i] + (radauError[0]*z[0]+radauError[1]*z[1]+radauError[2]*z[2])/h
-	}
-	if r.turns == 0 {
-		// The usual estimate says nothing of the dense output between the nodes of a stiff step.
-		return max(r.filtered(s, &r.real), r.defect(s, h, 0.4))
-	}
-	// A stiff Jacobian from one side of a corner would hide an error made on the other.
-	err := max(r.filtered(s, &r.beforeCorner), r.filtered(s, &r.real), r.defect(s, h, 0.85), r.defect(s, h, 1))
-	r.stale = r.stale || !(err <= 1)
+	err := r.estimate(s, h)
+	r.stale = r.stale || r.turns > 0 && !(err <= 1)
 	return err
 }
 
@@ -166,7 +168,7 @@ func (r *radau) iterate(s *Solver, h float64) bool {
 	before := math.Inf(1)
 	for count := range maxNewtonSteps {
 		r.evaluateStages(s, h)
-		if r.turns < maxTurns && s.system.Piece() != r.piece {
+		if r.turns < maxTurns && r.pieces[2] != r.piece {
 			if before = math.Inf(1); !r.turn(s, h, r.point) {
 				return false
 			}
@@ -193,6 +195,7 @@ func (r *radau) evaluateStages(s *Solver, h float64) {
 			r.point[i] = s.State[i] + z[k]
 		}
 		s.eval(s.Time+node*h, r.point, r.rates[k])
+		r.pieces[k] = s.system.Piece()
 	}
 }
 
@@ -217,28 +220,6 @@ func (r *radau) correct(s *Solver, h float64) {
 		r.point[i] = max(math.Abs(move[0]), math.Abs(move[1]), math.Abs(move[2]))
 		s.next[i] = s.State[i] + r.stages[i][2]
 	}
-}
-
-// defect measures how far the polynomial is from obeying the equation at the share theta of the step.
-func (r *radau) defect(s *Solver, h, theta float64) float64 {
-	for i, z := range r.stages {
-		c := transform(&toPowers, z)
-		r.point[i] = s.State[i] + theta*(c[0]+theta*(c[1]+theta*c[2]))
-		r.rates[1][i] = (c[0] + theta*(2*c[1]+3*theta*c[2])) / h
-	}
-	s.eval(s.Time+theta*h, r.point, r.rates[0])
-	for i := range r.point {
-		r.point[i] = r.rates[0][i] - r.rates[1][i]
-	}
-	return r.filtered(s, &r.real)
-}
-
-// filtered turns the error of rate in point into the error of state that it causes.
-func (r *radau) filtered(s *Solver, factors *sparse.LU[float64]) float64 {
-	clear(r.realSide)
-	copy(r.realSide, r.point)
-	factors.Solve(r.realSide)
-	return s.share(r.realSide)
 }
 
 func (r *radau) interpolant(s *Solver, h float64, curves []curve) {

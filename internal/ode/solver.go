@@ -112,6 +112,7 @@ func New(system *expr.Tape, start []float64, accuracy Accuracy) (*Solver, error)
 	if math.IsNaN(speed) || math.IsInf(speed, 0) {
 		return nil, ErrUndefined
 	}
+	s.explicit.piece = system.Piece()
 	if s.h = 1e-3; size > 0 && speed > size {
 		s.h = max(1e-3*size/speed, 1e-12)
 	}
