@@ -27,7 +27,8 @@ soak: ngspice
 		| awk '/^(FAIL|panic)/ { failed = 1 } /^ok/ { ok = 1 } !/^ *(===|--- PASS)/; END { exit failed || !ok }'
 
 bench: ngspice
-	$(GO) test -timeout 3h -run '^$$' -bench . -benchtime 3x ./cmd/pnn2spice
+	$(GO) test -timeout 3h -run '^$$' -bench . -benchtime 5s ./cmd/pnn2spice
+	$(GO) test -timeout 3h -run '^$$' -bench MonteCarlo .
 
 # CORPUS is a folder of MPS, QPS and LP files, listed with their results in its expected.csv.
 corpus: ngspice

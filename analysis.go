@@ -11,14 +11,17 @@ import (
 // The waveform error of the trapezoidal rule goes as reltol to the power 2/3, and is about 5e-5 at
 // 1e-6. These are the values of reltol for a tolerance of 1e-4.
 const (
-	thriftyTolerance = 1.5e-6 // where ngspice's time matters, and a miss can be run again
-	safeTolerance    = 5e-8
+	// Where ngspice's time matters, and a miss can be run again. A sparse circuit errs less.
+	denseTolerance, sparseTolerance = 1.5e-6, 2.5e-6
+	safeTolerance                   = 5e-8
 	// tightestTolerance is the least at which ngspice still converges.
 	tightestTolerance = 1e-13
 )
 
 // An ideal circuit is large, and its time matters, past either of these.
 const largeParts, largePartSteps = 500, 300_000
+
+const sparsePartsPerState = 12
 
 // analysis returns the first settings to try.
 func (d *design) analysis(r *run, c *netlist.Circuit) templates.Analysis {
@@ -32,7 +35,9 @@ func (d *design) analysis(r *run, c *netlist.Circuit) templates.Analysis {
 		// The user runs this deck, with no second try; and error builds up while a network rings.
 		reltol *= max(min(math.Pow(1000/float64(steps), 1.5), 1), 1e-3)
 	case len(c.Parts) > largeParts || len(c.Parts)*steps > largePartSteps:
-		reltol, pieces = thriftyTolerance, 20
+		if reltol, pieces = denseTolerance, 20; len(c.Parts) <= sparsePartsPerState*len(c.States) {
+			reltol = sparseTolerance
+		}
 	}
 	if len(c.Inputs) > 0 {
 		pieces = 1000

@@ -287,33 +287,3 @@ func TestTheAnswerStaysOutOfTheCircuit(t *testing.T) {
 		t.Error("a known solution changes the deck")
 	}
 }
-
-// BenchmarkOpAmpThousand verifies a tridiagonal box QP of 1,000 variables at the op-amp level.
-func BenchmarkOpAmpThousand(b *testing.B) {
-	const n = 1000
-	random := rand.New(rand.NewPCG(n, 1))
-	matrix, vector := fmt.Appendf(nil, "%%%%MatrixMarket matrix coordinate real symmetric\n%d %[1]d %d\n", n, 2*n-1), ""
-	for i := 1; i <= n; i++ {
-		matrix, vector = fmt.Appendf(matrix, "%d %[1]d %g\n", i, 2+random.Float64()/2), vector+fmt.Sprint(1.5*random.NormFloat64(), ", ")
-		if i > 1 {
-			matrix = fmt.Appendf(matrix, "%d %d %g\n", i, i-1, -0.5-0.3*random.Float64())
-		}
-	}
-	dir := b.TempDir()
-	text := "kind: qp\nQ: {file: Q.mtx}\nc: [" + vector + "]\nlower: -1\nupper: 1\nnetwork: {model: projection}\nhorizon: 20\n"
-	for name, content := range map[string][]byte{"Q.mtx": matrix, "box.yaml": []byte(text)} {
-		if err := os.WriteFile(filepath.Join(dir, name), content, 0o600); err != nil {
-			b.Fatal(err)
-		}
-	}
-	p, err := pnn2spice.Load(filepath.Join(dir, "box.yaml"), problem.ReadOptions{})
-	if err != nil {
-		b.Fatal(err)
-	}
-	for b.Loop() {
-		res := verified(b, p, defaultParts)
-		expectVerdict(b, res, result.Pass, "")
-		b.ReportMetric(*res.Runs[0].WaveformError, "error")
-		b.ReportMetric(float64(res.Parts.OpAmps), "op-amps")
-	}
-}

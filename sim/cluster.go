@@ -45,7 +45,7 @@ echo $status >status
 `
 
 func (n *Ngspice) runOnCluster(ctx context.Context, job Job) (outcome Outcome, failure error) {
-	words := append([]string{n.Path}, job.arguments(slurm.InputFile)...)
+	words := append([]string{n.Path}, arguments(slurm.InputFile)...)
 	for i, word := range words {
 		words[i] = slurm.Quote(word)
 	}

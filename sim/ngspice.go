@@ -41,7 +41,6 @@ type Ngspice struct {
 // Job is one transient simulation.
 type Job struct {
 	Deck       []byte        // it runs in an empty folder, so it must include files by absolute path
-	PSpice     bool          // read the deck's models in the PSpice dialect
 	EndSeconds float64       // the time that the waveform must reach
 	Nodes      []string      // what to keep: node names such as "x1", or currents such as "i(vcc)"
 	Timeout    time.Duration // zero means none
@@ -49,9 +48,8 @@ type Job struct {
 
 // Outcome is what a run left behind.
 type Outcome struct {
-	Log      []byte        // standard output and standard error; set on failure too
-	Waveform *Waveform     // nil on failure
-	CPU      time.Duration // used by ngspice; zero on a cluster
+	Log      []byte    // standard output and standard error; set on failure too
+	Waveform *Waveform // nil on failure
 }
 
 // Find locates ngspice and asks for its version. An empty path searches PATH.
@@ -123,10 +121,10 @@ func (n *Ngspice) Run(ctx context.Context, job Job) (Outcome, error) {
 	if err != nil {
 		return Outcome{}, noScratch(err)
 	}
-	run := execute(ctx, job.Timeout, log, dir, n.Path, job.arguments(deckFile)...)
+	run := execute(ctx, job.Timeout, log, dir, n.Path, arguments(deckFile)...)
 	_ = log.Close()
 
-	outcome := Outcome{Log: readLog(log.Name()), CPU: run.cpu}
+	outcome := Outcome{Log: readLog(log.Name())}
 	switch {
 	case ctx.Err() != nil:
 		return outcome, ctx.Err()
@@ -141,13 +139,7 @@ func (n *Ngspice) Run(ctx context.Context, job Job) (Outcome, error) {
 	return outcome, err
 }
 
-func (job Job) arguments(deck string) []string {
-	args := []string{"-b", "-n"}
-	if job.PSpice {
-		args = append(args, "-D", "ngbehavior=psa")
-	}
-	return append(args, "-r", rawFile, deck)
-}
+func arguments(deck string) []string { return []string{"-b", "-n", "-r", rawFile, deck} }
 
 // collect reads the waveform that a run left in dir.
 func (job Job) collect(dir string, log []byte) (*Waveform, error) {

@@ -53,20 +53,6 @@ func TestRunIgnoresTheUsersSettings(t *testing.T) {
 	}
 }
 
-func TestPSpiceDialect(t *testing.T) {
-	// limit() clamps only in that dialect.
-	outcome, err := ngspicetest.Require(t).Run(t.Context(), sim.Job{
-		Deck:   []byte("limit\nV1 in 0 2\nE1 out 0 VALUE={LIMIT(V(in),0,1)}\n.tran 0.1 1\n.end\n"),
-		PSpice: true, EndSeconds: 1, Nodes: []string{"out"},
-	})
-	if err != nil {
-		t.Fatal(err)
-	}
-	if got := outcome.Waveform.Values[0][0]; got != 1 {
-		t.Errorf("LIMIT(2,0,1) = %g", got)
-	}
-}
-
 func TestRealFailures(t *testing.T) {
 	ngspice := ngspicetest.Require(t)
 	for _, c := range []struct {

@@ -17,7 +17,6 @@ const pipeGrace = time.Second
 
 // execution is how a process ended.
 type execution struct {
-	cpu               time.Duration
 	started, timedOut bool
 	err               error
 }
@@ -46,12 +45,7 @@ func execute(ctx context.Context, timeout time.Duration, log io.Writer, dir, pat
 		err = nil
 	}
 
-	run := execution{err: err, timedOut: err != nil && limited.Err() != nil && ctx.Err() == nil}
-	if state := cmd.ProcessState; state != nil {
-		run.started = true
-		run.cpu = state.UserTime() + state.SystemTime()
-	}
-	return run
+	return execution{err: err, started: cmd.ProcessState != nil, timedOut: err != nil && limited.Err() != nil && ctx.Err() == nil}
 }
 
 var (

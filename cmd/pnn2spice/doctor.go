@@ -53,13 +53,10 @@ func printExamination(report doctor.Report) {
 	fmt.Printf("ngspice %s at %s\n\n", report.Version, safetext.Line(report.Path))
 	lines := newTable()
 	for _, check := range report.Checks {
-		switch {
-		case check.OK:
+		if check.OK {
 			lines.row(check.Name, "ok", check.Detail)
-		case check.Required:
+		} else {
 			lines.row(check.Name, "FAILED")
-		default:
-			lines.row(check.Name, "warning", check.Detail)
 		}
 	}
 	if report.KLU {

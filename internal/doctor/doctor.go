@@ -26,17 +26,15 @@ type Report struct {
 
 // Check is one circuit that was tried.
 type Check struct {
-	Name     string `json:"name"`
-	Required bool   `json:"required"`
-	OK       bool   `json:"ok"`
-	Detail   string `json:"detail"`
+	Name   string `json:"name"`
+	OK     bool   `json:"ok"`
+	Detail string `json:"detail"`
 }
 
 // bench is a circuit that runs for 1 s, and the voltage that its node "out" must have.
 type bench struct {
 	name, parts string
 	volts       func(t float64) float64
-	pspice      bool // only vendors' models need that dialect, so it may fail
 	advice      string
 }
 
@@ -64,13 +62,6 @@ var benches = []bench{
 		volts:  func(t float64) float64 { return math.Tanh(2*t-1) * (2*t - 1) },
 		advice: "Install a newer ngspice, or name another with --ngspice PATH.",
 	},
-	{
-		name:   "PSpice dialect",
-		parts:  ramp + "E1 out 0 VALUE={LIMIT(V(in),-0.5,0.5)}",
-		volts:  clamped,
-		pspice: true,
-		advice: "Vendors' op-amp models may not run; a newer ngspice would help.",
-	},
 }
 
 // Examine finds ngspice as [sim.Find] does and tries it. The report is filled in even when there
@@ -91,7 +82,7 @@ func (r *Report) examine(ctx context.Context, path string, timeout time.Duration
 	}
 	r.Path, r.Version, r.KLU = ngspice.Path, ngspice.Version, ngspice.KLU
 	for _, b := range benches {
-		check := Check{Name: b.name, Required: !b.pspice}
+		check := Check{Name: b.name}
 		worst, err := b.run(ctx, ngspice, timeout)
 		if failure, ok := errors.AsType[*sim.Error](err); ok {
 			failure.Advice = b.advice
@@ -102,7 +93,7 @@ func (r *Report) examine(ctx context.Context, path string, timeout time.Duration
 			check.Detail = err.Error()
 		}
 		r.Checks = append(r.Checks, check)
-		if err != nil && (check.Required || ctx.Err() != nil) {
+		if err != nil {
 			return fmt.Errorf("%s: %w", b.name, err)
 		}
 	}
@@ -112,8 +103,8 @@ func (r *Report) examine(ctx context.Context, path string, timeout time.Duration
 // run returns the largest error, in volts.
 func (b bench) run(ctx context.Context, ngspice *sim.Ngspice, timeout time.Duration) (float64, error) {
 	outcome, err := ngspice.Run(ctx, sim.Job{
-		Deck:   fmt.Appendf(nil, "%s\n%s\n.tran 5m 1\n.end\n", b.name, b.parts),
-		PSpice: b.pspice, EndSeconds: 1, Nodes: []string{"out"}, Timeout: timeout,
+		Deck:       fmt.Appendf(nil, "%s\n%s\n.tran 5m 1\n.end\n", b.name, b.parts),
+		EndSeconds: 1, Nodes: []string{"out"}, Timeout: timeout,
 	})
 	if err != nil {
 		return 0, err
