@@ -95,9 +95,20 @@ func loadProblem(c *cli.Context, source string) (*problem.Problem, error) {
 	if source != "-" {
 		return pnn2spice.Load(source, options)
 	}
-	data, err := textfile.ReadAll(os.Stdin)
-	if err != nil {
-		return nil, fmt.Errorf("standard input: %w", err)
+	var data []byte
+	read := make(chan error, 1)
+	go func() { // a read from a terminal cannot be interrupted
+		var err error
+		data, err = textfile.ReadAll(os.Stdin)
+		read <- err
+	}()
+	select {
+	case <-c.Context.Done():
+		return nil, c.Context.Err()
+	case err := <-read:
+		if err != nil {
+			return nil, fmt.Errorf("standard input: %w", err)
+		}
 	}
 	return problem.Parse("stdin", data, options)
 }

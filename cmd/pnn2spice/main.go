@@ -38,6 +38,7 @@ func run(args []string) int {
 	primeHeap()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()
+	context.AfterFunc(ctx, stop) // a second signal ends the program at once
 	app := newApp()
 	app.Metadata = map[string]any{commandKey: append([]string{app.Name}, args[1:]...)}
 	err := app.RunContext(ctx, flagsFirst(app, args))
