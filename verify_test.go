@@ -153,17 +153,18 @@ func TestCircuitAndReferenceFollowAClosedForm(t *testing.T) {
 
 func TestTrapsOfNgspice(t *testing.T) {
 	for text, want := range map[string][]float64{
-		"kind: vi\nF: [x1^3 + 8]\nstart: [-1]":                                           {-2},
-		"kind: vi\nF: [x1/4 - x1^-1]\nstart: [-1]":                                       {-2},
-		"kind: vi\nF: [log(x1) + sqrt(x1) - 1, x2^1.3 - 1]\nstart: [3, 0.2]":             {1, 1},
-		"kind: vi\nF: ['abs(x1) + 2*x1 + 1', 'x2 + max(x1, x2) + min(x1, x2) - 3']":      {-1, 2},
-		"kind: nlp\nminimize: (x1 - 3)^2 + abs(x1)\nstart: [-2]":                         {2.5},
-		"kind: vi\nF: [x1 - r]\ninputs: {r: '(t - 3)^3/8 + abs(t - 2)'}\nhorizon: 1":     {0},
-		"kind: lcp\nM: [[1, 0], [0, 1]]\nq: [-1, -2]\nvariables: [temper, gnd]":          {1, 2},
-		"kind: lcp\nM: [[2]]\nq: [-1]\nnetwork: {model: projection}\nhorizon: 1e9":       {0.5},
-		"kind: lcp\nM: [[2]]\nq: [-1]\ntolerance: {waveform: 1e-7, solution: 1e-8}":      {0.5},
-		"kind: lcp\nM: [[2]]\nq: [1]":                                                    {0},
-		"kind: lcp\nM: [[1]]\nq: [-1]\nname: \"a\\n.control\\nquit 1\\n.endc\\n*#quit\"": {1},
+		"kind: vi\nF: [x1^3 + 8]\nstart: [-1]":                                                             {-2},
+		"kind: vi\nF: [x1/4 - x1^-1]\nstart: [-1]":                                                         {-2},
+		"kind: vi\nF: [log(x1) + sqrt(x1) - 1, x2^1.3 - 1]\nstart: [3, 0.2]":                               {1, 1},
+		"kind: vi\nF: ['abs(x1) + 2*x1 + 1', 'x2 + max(x1, x2) + min(x1, x2) - 3']":                        {-1, 2},
+		"kind: nlp\nminimize: (x1 - 3)^2 + abs(x1)\nstart: [-2]":                                           {2.5},
+		"kind: vi\nF: [x1 - r]\ninputs: {r: '(t - 3)^3/8 + abs(t - 2)'}\nhorizon: 1":                       {0},
+		"kind: lcp\nM: [[1, 0], [0, 1]]\nq: [-1, -2]\nvariables: [temper, gnd]":                            {1, 2},
+		"kind: lcp\nM: [[2]]\nq: [-1]\nnetwork: {model: projection}\nhorizon: 1e9":                         {0.5},
+		"kind: lcp\nM: [[2]]\nq: [-1]\ntolerance: {waveform: 1e-7, solution: 1e-8}":                        {0.5},
+		"kind: qp\nQ: [[3, 0, 0], [0, 3, 0], [0, 0, 3]]\nc: [-0.3, -0.6, 0.9]\nAeq: [[1, 1, 1]]\nbeq: [0]": {0.1, 0.2, -0.3}, // h cancels to round-off throughout
+		"kind: lcp\nM: [[2]]\nq: [1]":                                                                      {0},
+		"kind: lcp\nM: [[1]]\nq: [-1]\nname: \"a\\n.control\\nquit 1\\n.endc\\n*#quit\"":                   {1},
 	} {
 		res := verified(t, problemFrom(t, text), pnn2spice.Settings{})
 		if res.Verdict != result.Pass || vector.Distance(res.Runs[0].Circuit, want) > 2e-4 {

@@ -29,23 +29,50 @@ func (d *Diagram) PlainScales(s *Survey) (voltsPerUnit []float64, fullScaleVolts
 		}
 		return round.Decade(3 * fullScaleVolts / size)
 	}
-	multipliers := 0.0
-	for i := d.Variables; i < d.States; i++ {
-		multipliers = max(multipliers, s.Peak(i))
-	}
+	sizes := d.sizes(s, largest)
 	voltsPerUnit = make([]float64, len(d.Blocks))
 	for i := range d.Blocks {
 		switch b := &d.Blocks[i]; {
 		case i < d.Variables:
 			voltsPerUnit[i] = fitted(min(largest, b.Unit*largestInUnits), 0.1)
 		case b.Kind == Integrator:
-			voltsPerUnit[i] = fitted(multipliers, 0.1)
+			voltsPerUnit[i] = fitted(sizes[i], 0.1)
 		case b.Kind == Comparator:
 			voltsPerUnit[i] = 1
 		default:
-			// A signal that rounding alone keeps from zero must not be blown up.
-			voltsPerUnit[i] = min(fitted(s.Peak(i), 1e-3), 1e9*common*max(common, 1))
+			voltsPerUnit[i] = fitted(sizes[i], 1e-3)
 		}
 	}
 	return voltsPerUnit, fullScaleVolts
+}
+
+// sizes returns the magnitude that each block is scaled for: its peak, unless that is what is left
+// of larger terms that cancel. Scaling up such a remainder would scale up round-off with it, and the
+// simulator's iterations would never agree. The multipliers share one size.
+func (d *Diagram) sizes(s *Survey, largestVariable float64) []float64 {
+	const leastShare = 1e-3
+	multipliers := leastShare * largestVariable
+	for i := d.Variables; i < d.States; i++ {
+		multipliers = max(multipliers, s.Peak(i))
+	}
+	sizes := make([]float64, len(d.Blocks))
+	for i := range d.Blocks {
+		b := &d.Blocks[i]
+		switch sizes[i] = s.Peak(i); {
+		case b.Kind == Integrator && i >= d.Variables:
+			sizes[i] = multipliers
+		case b.Kind == Summator:
+			for _, in := range b.In {
+				sizes[i] = max(sizes[i], math.Abs(in.Weight)*sizes[in.From])
+			}
+		case b.Kind == Multiplier:
+			sizes[i] = max(sizes[i], leastShare*sizes[b.In[0].From]*sizes[b.In[1].From])
+		case b.Kind == Integrator || b.Kind == Input || sizes[i] > leastShare*sizes[b.In[0].From]:
+		case b.Kind == Limiter:
+			sizes[i] = leastShare * sizes[b.In[0].From]
+		default:
+			sizes[i] = max(sizes[i], leastShare*min(1, largestVariable))
+		}
+	}
+	return sizes
 }
