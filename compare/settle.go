@@ -102,7 +102,7 @@ func (w *watch) isNear(t float64, state []float64, reach float64) bool {
 	}
 	at := judge.point(inputTime, state)
 	if w.solution != nil {
-		if vector.Distance(w.solution, at.X) <= reach {
+		if vector.Distance(w.solution, at.X) <= reach && w.hasItsObjective(inputTime, at.X) {
 			return true
 		}
 		if vector.Distance(w.origin, at.X) < vector.Distance(w.origin, w.solution)/2 {
@@ -117,5 +117,20 @@ func (w *watch) isNear(t float64, state []float64, reach float64) bool {
 		w.solution, w.nextAttempt = nil, t*math.Max(2, math.Sqrt(t/(w.lastMoved+t*1e-4)))
 		return false
 	}
-	return vector.Distance(w.solution, at.X) <= reach
+	return vector.Distance(w.solution, at.X) <= reach && w.hasItsObjective(inputTime, at.X)
+}
+
+// hasItsObjective keeps a variable that is tiny beside the others, but costly, from being left behind.
+func (w *watch) hasItsObjective(t float64, x []float64) bool {
+	objective := func(x []float64) float64 {
+		value, _ := w.reference.judge.optimality.Objective(t, x)
+		return value
+	}
+	// Where the optimum is near zero, the size of the objective's terms is the yardstick.
+	best, aside := objective(w.solution), slices.Clone(w.solution)
+	for i := range aside {
+		aside[i] *= 1 + math.Sin(float64(i*i+1))/2
+	}
+	size := max(math.Abs(best), math.Abs(objective(aside)-best)/10, math.Abs(objective(w.reference.Start[:len(x)])-best)/10)
+	return size == 0 || !(math.Abs(objective(x)-best) > 10*w.goal*size)
 }
