@@ -76,8 +76,11 @@ func (d *design) simulateIdeal(ctx context.Context, r *run, c *netlist.Circuit) 
 		if err != nil {
 			return s, err
 		}
-		if s, err = d.secondOpinion(ctx, r, s); err != nil {
-			return s, err
+		// A clear miss at the first try is ngspice's, and a closer reference would not change that.
+		if attempt > 1 || *s.comparison.WaveformError < 1.15*goal {
+			if s, err = d.secondOpinion(ctx, r, s); err != nil {
+				return s, err
+			}
 		}
 		excess := *s.comparison.WaveformError / goal
 		if excess <= 1 && s.comparison.Verdict != result.Mismatch {
@@ -100,9 +103,10 @@ func isTooStiff(err error) bool {
 }
 
 // secondOpinion rules out the reference's own error, where it was integrated for speed and the
-// circuit is not clearly within the tolerance.
+// circuit is not clearly within the tolerance, or the run is long enough for that error to build up.
 func (d *design) secondOpinion(ctx context.Context, r *run, s simulation) (simulation, error) {
-	if !r.reference.CouldBeFiner() || *s.comparison.WaveformError <= 0.85*d.tolerance.Waveform {
+	const longRun = 1500 // steps
+	if !r.reference.CouldBeFiner() || *s.comparison.WaveformError <= 0.85*d.tolerance.Waveform && r.reference.Steps() < longRun {
 		return s, nil
 	}
 	finer, err := r.follow(ctx, d.horizon, compare.Fine)

@@ -121,6 +121,9 @@ func (j *Judge) accuracy(precision Precision) ode.Accuracy {
 		a.Relative, a.Slack = 1e-7, 1e-3
 	case precision == Normal && j.rates.Cost() > largeCost:
 		a.Relative, a.Floor = 5e3*a.Relative, 1
+	case j.rates.Cost() > 10*largeCost:
+		// Any closer, and each of thousands of corners would take steps of its own: a quadratic cost.
+		a.Relative, a.Floor = 5e2*a.Relative, 1
 	}
 	a.Relative = max(a.Relative, 1e-13)
 	return a
