@@ -103,8 +103,8 @@ func loadProblem(c *cli.Context, source string) (*problem.Problem, error) {
 		read <- err
 	}()
 	select {
-	case <-c.Context.Done():
-		return nil, c.Context.Err()
+	case <-c.Done():
+		return nil, c.Err()
 	case err := <-read:
 		if err != nil {
 			return nil, fmt.Errorf("standard input: %w", err)
