@@ -24,6 +24,7 @@ type PartSettings struct {
 	OpAmpPins   string // the order of a vendor's pins, such as "in+,in-,out,v+,v-"
 	SupplyVolts float64
 	Resistors   netlist.ResistorSeries
+	LevelOhms   float64  // about the feedback of a summer with a gain of 1; by default 40 kΩ
 	Celsius     *float64 // by default 27
 }
 
@@ -38,9 +39,12 @@ func (d *design) chooseParts(ctx context.Context) error {
 	parts := d.settings.Parts
 	if d.settings.Level != result.OpAmp {
 		if parts != (PartSettings{}) {
-			d.warnings = append(d.warnings, "--opamp, --supply, --resistors and --temperature have no effect without --level opamp")
+			d.warnings = append(d.warnings, "--opamp, --supply, --resistors, --resistance and --temperature have no effect without --level opamp")
 		}
 		return nil
+	}
+	if ohms := parts.LevelOhms; ohms != 0 && !(ohms >= 5e3 && ohms <= 2e6) {
+		return fmt.Errorf("--resistance %g: want from 5k to 2Meg, so that the weights fit between 1 kΩ and 10 MΩ", ohms)
 	}
 	amplifier, warnings, err := netlist.LoadAmplifier(parts.OpAmp, parts.OpAmpPins)
 	if err != nil {
@@ -48,7 +52,7 @@ func (d *design) chooseParts(ctx context.Context) error {
 	}
 	d.warnings = withWarnings(d.warnings, warnings)
 	d.board.options = netlist.OpAmpOptions{Amplifier: amplifier, SupplyVolts: cmp.Or(parts.SupplyVolts, netlist.DefaultSupplyVolts),
-		Resistors: parts.Resistors, SecondsPerUnit: d.settings.SecondsPerUnit}
+		Resistors: parts.Resistors, LevelOhms: parts.LevelOhms, SecondsPerUnit: d.settings.SecondsPerUnit}
 	if amplifier.Vendor.Library != "" && d.ngspice != nil {
 		d.board.trial, err = d.tryVendorModel(ctx)
 	}
@@ -182,6 +186,9 @@ func (d *design) boardOptions() []result.Option {
 		{Flag: "--opamp", Value: cmp.Or(d.settings.Parts.OpAmp, c.Board.Amplifier.Name)},
 		{Flag: "--supply", Value: strconv.FormatFloat(c.Board.SupplyVolts, 'g', -1, 64)},
 		{Flag: "--resistors", Value: string(c.Board.Resistors)},
+	}
+	if ohms := d.settings.Parts.LevelOhms; ohms != 0 {
+		options = append(options, result.Option{Flag: "--resistance", Value: strconv.FormatFloat(ohms, 'g', -1, 64)})
 	}
 	if celsius := d.settings.Parts.Celsius; celsius != nil {
 		options = append(options, result.Option{Flag: "--temperature", Value: strconv.FormatFloat(*celsius, 'g', -1, 64)})

@@ -20,6 +20,7 @@ const (
 
 // assembler turns the stages of a plan into parts.
 type assembler struct {
+	impedance  float64 // the factor on the resistors that stages prefer
 	circuit    *Circuit
 	diagram    *blocks.Diagram
 	plan       *analog.Plan

@@ -42,7 +42,7 @@ func (a *assembler) chooseFeedback(kind analog.Kind, branches []branch) (feedbac
 		if gain == 0 {
 			return feedback{value: eseries.MaxFarads / 100}, nil
 		}
-		f := a.closest(a.capacitors(max(leastUnitOhms, gain*integratorOhms)), branches)
+		f := a.closest(a.capacitors(max(leastUnitOhms, gain*integratorOhms*a.impedance)), branches)
 		return f, a.checkIntegrator(strongest, f.unitOhms/gain)
 	}
 	preferred := max(summerOhms*math.Sqrt(max(gain, 1)), gain*highGainOhms)
@@ -52,7 +52,7 @@ func (a *assembler) chooseFeedback(kind analog.Kind, branches []branch) (feedbac
 	if a.circuit.Board.Amplifier.Vendor.Library != "" {
 		preferred *= vendorShare
 	}
-	f := a.closest(a.resistors(max(leastUnitOhms, preferred)), branches)
+	f := a.closest(a.resistors(max(leastUnitOhms, preferred*a.impedance)), branches)
 	if !(f.unitOhms/gain >= eseries.MinOhms) {
 		return f, fmt.Errorf("block %s: the weight from %s cannot be built: it needs a gain of %.3g, and resistors from 1 kΩ to 10 MΩ give at most 10,000",
 			a.block, strongest.name(), gain)

@@ -18,6 +18,7 @@ type OpAmpOptions struct {
 	Amplifier      Amplifier      // by default the first of Amplifiers
 	SupplyVolts    float64        // each rail; by default 15
 	Resistors      ResistorSeries // by default E96
+	LevelOhms      float64        // about the feedback of a summer with a gain of 1; by default 40 kΩ
 	SecondsPerUnit float64        // by default the shortest that the op-amp follows closely
 	// Like, if not nil, is a circuit for another instance of the same problem. The new circuit
 	// takes its probes and its time scale, so both must come from the same surveyed ranges.
@@ -70,7 +71,9 @@ func OpAmp(d *blocks.Diagram, s *blocks.Survey, options OpAmpOptions) (*Circuit,
 		board.Warnings = append(board.Warnings, fmt.Sprintf("block %s: the ADG1419 switch is rated for ±%g V to ±%g V, so a board on ±%g V needs another",
 			Reset, minSwitchVolts, maxSwitchVolts, board.SupplyVolts))
 	}
-	if err := newAssembler(c, d, plan, series).assemble(); err != nil {
+	a := newAssembler(c, d, plan, series)
+	a.impedance = cmp.Or(options.LevelOhms/summerOhms, 1)
+	if err := a.assemble(); err != nil {
 		return nil, err
 	}
 	return c.WithStart(make([]float64, d.States)), nil

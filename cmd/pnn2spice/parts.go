@@ -20,6 +20,7 @@ func partFlags() []cli.Flag {
 		&cli.StringFlag{Name: "opamp-pins", Usage: "the `ORDER` of a vendor model's pins (default: by their names, or in+,in-,v+,v-,out)"},
 		&cli.StringFlag{Name: "supply", Usage: "`VOLTS` on each rail (default: 15)"},
 		&cli.StringFlag{Name: "resistors", Usage: "resistor `SERIES`: exact, e24, e96 (default) or e192"},
+		&cli.StringFlag{Name: "resistance", Usage: "the circuit's level of impedance in `OHMS`, such as 10k or 1Meg (default: 40k)"},
 		&cli.StringFlag{Name: "temperature", Usage: "the parts' temperature in `CELSIUS` (default: 27)"},
 	}
 }
@@ -35,6 +36,9 @@ func partsFrom(c *cli.Context) (parts pnn2spice.PartSettings, err error) {
 		if parts.Celsius = &celsius; err != nil {
 			return parts, fmt.Errorf("--temperature: %w", err)
 		}
+	}
+	if parts.LevelOhms, err = positiveFlag(c, "resistance", "Ω"); err != nil {
+		return parts, err
 	}
 	parts.SupplyVolts, err = positiveFlag(c, "supply", "V")
 	return parts, err
