@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/pnn2spice/pnn2spice/internal/expr"
+	"github.com/pnn2spice/pnn2spice/internal/schema"
 	"github.com/pnn2spice/pnn2spice/problem"
 )
 
@@ -93,5 +94,12 @@ func TestRefusals(t *testing.T) {
 func TestUnitsDoNotMakeAMatrixSingular(t *testing.T) {
 	if _, err := Build(parse(t, "kind: vi\nF: [x1, x2]\nN: [[1e6, 1e6], [0, 1e-6]]\nnetwork: {W: inverse}"), "gvi"); err != nil {
 		t.Error(err)
+	}
+}
+
+func TestTheSchemaOffersEveryModel(t *testing.T) {
+	want := `["` + strings.Join(append([]string{Auto}, Models()...), `","`) + `"]`
+	if !strings.Contains(strings.Join(strings.Fields(schema.Problem), ""), want) {
+		t.Errorf("the schema lacks the list %s", want)
 	}
 }
