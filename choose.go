@@ -39,7 +39,6 @@ func (d *design) chooseNetwork(ctx context.Context) (err error) {
 
 // adopt gives every instance the network that was built for the first.
 func (d *design) adopt(n *network.Network) {
-	d.choice = n.Choice
 	for i, in := range d.instances {
 		if in.network = n; i > 0 {
 			in.network = n.For(in.problem)

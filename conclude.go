@@ -15,7 +15,7 @@ var severity = []result.Verdict{result.Pass, result.Mismatch, result.NotConverge
 func (d *design) conclude(_ context.Context) error {
 	p, first := d.problem, d.instances[0]
 	res := &result.Result{Schema: result.Schema, Problem: p.Name, Description: p.Description, Kind: string(p.Kind),
-		Network: first.network.Model, Equation: first.network.Equation, Choice: d.choice, Level: d.settings.Level,
+		Network: first.network.Model, Equation: first.network.Equation, Choice: first.network.Choice, Level: d.settings.Level,
 		Variables: p.Variables, Horizon: d.horizon, Tolerance: d.tolerance, Probes: []result.Probe{},
 		Certificate: d.certificate, Warnings: d.warnings,
 		Provenance: result.Provenance{Command: d.settings.Command, Version: Version(),

@@ -28,7 +28,6 @@ type design struct {
 	instances   []*instance
 	runs        []*run  // every start of the first instance, then of the next
 	inner       *design // an interval program between Q_lower and Q_upper
-	choice      string
 	horizon     float64 // in units of t
 	certificate *result.Certificate
 	certified   bool // a certificate has been looked for

@@ -2,7 +2,6 @@ package pnn2spice
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,7 +10,6 @@ import (
 	"github.com/pnn2spice/pnn2spice/compare"
 	"github.com/pnn2spice/pnn2spice/netlist"
 	"github.com/pnn2spice/pnn2spice/result"
-	"github.com/pnn2spice/pnn2spice/sim"
 )
 
 // diagnose finds why the worst op-amp run is a mismatch, by running it again without each
@@ -145,7 +143,7 @@ func (d *design) runWithout(ctx context.Context, r *run, without []imperfection)
 		i.remove(c)
 	}
 	s, err := d.runPersistently(ctx, r, c, d.analysis(r, c))
-	if _, failed := errors.AsType[*sim.Error](err); failed {
+	if isSimulatorFailure(err) {
 		return e, nil
 	}
 	e.outcome = &s.comparison

@@ -33,7 +33,7 @@ func (d *design) planForInputs(ctx context.Context) error {
 // keepUp raises lambda until the network follows its inputs, since the lag goes as 1/lambda.
 func (d *design) keepUp(ctx context.Context) error {
 	const fastest, patientUntil, lagShare = 1e7, 1e4, 0.4
-	first, choice := d.runs[0], d.choice
+	first, choice := d.runs[0], d.runs[0].network.Choice
 	for before := 0.0; first.network.Lambda < fastest; {
 		reference, err := first.follow(ctx, d.horizon, compare.Normal)
 		if err != nil || reference.Failed() {

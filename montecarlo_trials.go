@@ -137,7 +137,6 @@ func allUnfinished(trials []result.Trial) error {
 }
 
 func studyOptions(options MonteCarloOptions, s result.Spread) []result.Option {
-	exact := func(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }
 	count := result.Option{Flag: "--trials", Value: strconv.Itoa(options.count())}
 	if options.Trial != 0 {
 		count = result.Option{Flag: "--trial", Value: strconv.Itoa(options.Trial)}

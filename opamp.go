@@ -3,18 +3,15 @@ package pnn2spice
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/pnn2spice/pnn2spice/blocks"
 	"github.com/pnn2spice/pnn2spice/internal/quantity"
 	"github.com/pnn2spice/pnn2spice/internal/round"
 	"github.com/pnn2spice/pnn2spice/netlist"
 	"github.com/pnn2spice/pnn2spice/result"
-	"github.com/pnn2spice/pnn2spice/sim"
 	"github.com/pnn2spice/pnn2spice/templates"
 )
 
@@ -127,7 +124,7 @@ func (d *design) adaptToBoard(c *netlist.Circuit, a templates.Analysis) template
 // simulateBoard runs the op-amp circuit, and the ideal one to tell the parts' error from the rest.
 func (d *design) simulateBoard(ctx context.Context, r *run) (simulation, error) {
 	ideal, err := d.simulateIdeal(ctx, r, netlist.Ideal(r.diagram, r.survey, idealSecondsPerUnit))
-	if _, failed := errors.AsType[*sim.Error](err); err != nil && !failed {
+	if err != nil && !isSimulatorFailure(err) {
 		return simulation{}, err
 	}
 	s, err := d.runBoard(ctx, r, r.circuit)
@@ -153,7 +150,7 @@ func (d *design) lookCloser(ctx context.Context, r *run, c *netlist.Circuit, s s
 	analysis.RelativeTolerance = round.Digits(analysis.RelativeTolerance/30, 1)
 	analysis.MaxStepSeconds /= 4
 	closer, err := d.runDeck(ctx, r, d.deck(r, c, analysis))
-	if _, failed := errors.AsType[*sim.Error](err); failed {
+	if isSimulatorFailure(err) {
 		return s, nil
 	}
 	return closer, err
@@ -169,7 +166,7 @@ func (d *design) runPersistently(ctx context.Context, r *run, c *netlist.Circuit
 	} {
 		change()
 		s, err = d.runDeck(ctx, r, d.deck(r, c, analysis))
-		if failure, ok := errors.AsType[*sim.Error](err); !ok || failure.Cause != sim.TimestepTooSmall {
+		if !isTooStiff(err) {
 			break
 		}
 	}
@@ -184,14 +181,14 @@ func (d *design) boardOptions() []result.Option {
 	}
 	options := []result.Option{
 		{Flag: "--opamp", Value: cmp.Or(d.settings.Parts.OpAmp, c.Board.Amplifier.Name)},
-		{Flag: "--supply", Value: strconv.FormatFloat(c.Board.SupplyVolts, 'g', -1, 64)},
+		{Flag: "--supply", Value: exact(c.Board.SupplyVolts)},
 		{Flag: "--resistors", Value: string(c.Board.Resistors)},
 	}
 	if ohms := d.settings.Parts.LevelOhms; ohms != 0 {
-		options = append(options, result.Option{Flag: "--resistance", Value: strconv.FormatFloat(ohms, 'g', -1, 64)})
+		options = append(options, result.Option{Flag: "--resistance", Value: exact(ohms)})
 	}
 	if celsius := d.settings.Parts.Celsius; celsius != nil {
-		options = append(options, result.Option{Flag: "--temperature", Value: strconv.FormatFloat(*celsius, 'g', -1, 64)})
+		options = append(options, result.Option{Flag: "--temperature", Value: exact(*celsius)})
 	}
 	if pins := d.settings.Parts.OpAmpPins; pins != "" {
 		options = append(options, result.Option{Flag: "--opamp-pins", Value: pins})

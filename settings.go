@@ -87,7 +87,6 @@ func (s Settings) tolerance(p *problem.Problem) result.Tolerance {
 
 // options lists the settings in force that shape the result.
 func (d *design) options() []result.Option {
-	exact := func(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }
 	options := []result.Option{
 		{Flag: "--level", Value: string(d.settings.Level)},
 		{Flag: "--network", Value: d.modelAskedFor()},
@@ -98,3 +97,6 @@ func (d *design) options() []result.Option {
 	}
 	return append(options, d.boardOptions()...)
 }
+
+// exact writes a number so that reading it back gives the same one.
+func exact(v float64) string { return strconv.FormatFloat(v, 'g', -1, 64) }

@@ -97,6 +97,11 @@ func (d *design) simulateIdeal(ctx context.Context, r *run, c *netlist.Circuit) 
 	}
 }
 
+func isSimulatorFailure(err error) bool {
+	_, ok := errors.AsType[*sim.Error](err)
+	return ok
+}
+
 func isTooStiff(err error) bool {
 	failure, ok := errors.AsType[*sim.Error](err)
 	return ok && failure.Cause == sim.TimestepTooSmall
@@ -135,7 +140,7 @@ func (d *design) runDeck(ctx context.Context, r *run, deck templates.Deck) (s si
 
 // explainFailure names the run that ngspice failed on, and keeps its deck and log.
 func (d *design) explainFailure(r *run, err error) error {
-	if _, ok := errors.AsType[*sim.Error](err); !ok {
+	if !isSimulatorFailure(err) {
 		return err
 	}
 	return fmt.Errorf("%s, %s: %w%s", d.problem.Source.File, d.title(r), err, d.keepFailure(r))

@@ -2,7 +2,6 @@ package pnn2spice
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -55,7 +54,7 @@ func (d *design) runBench(ctx context.Context, b bench, seconds, steps float64) 
 			return nil, err
 		}
 		outcome, err := d.ngspice.Run(ctx, sim.Job{Deck: text, EndSeconds: seconds, Nodes: nodes, Timeout: min(20*time.Second, d.settings.Timeout)})
-		if failure, ok := errors.AsType[*sim.Error](err); !ok || failure.Cause != sim.TimestepTooSmall || deck.Analysis.Gear {
+		if !isTooStiff(err) || deck.Analysis.Gear {
 			return outcome.Waveform, err
 		}
 		deck.Analysis.Gear = true

@@ -2,7 +2,6 @@ package compare
 
 import (
 	"fmt"
-	"math"
 	"strings"
 
 	"github.com/pnn2spice/pnn2spice/internal/vector"
@@ -15,7 +14,7 @@ func solutionError(x, solution []float64) float64 {
 
 // measured returns nil for a number that JSON cannot hold.
 func measured(v float64) *float64 {
-	if math.IsNaN(v) || math.IsInf(v, 0) {
+	if !vector.IsFinite(v) {
 		return nil
 	}
 	return &v

@@ -8,6 +8,7 @@ import (
 
 	"github.com/pnn2spice/pnn2spice/internal/expr"
 	"github.com/pnn2spice/pnn2spice/internal/sparse"
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 	"github.com/pnn2spice/pnn2spice/problem"
 )
 
@@ -31,10 +32,11 @@ func shapeOf(p *problem.Problem) shape {
 	} else {
 		f, rows, set = p.Program.Gradient(), slices.Concat(p.Program.Inequalities, p.Program.Equalities), p.Program.Bounds
 	}
-	s := shape{curvature: typicalSlope(p, f), rows: typicalSlope(p, rows), reach: make([]float64, len(f))}
-	_, _, s.affine = slices.Concat(f, rows).Affine(len(f))
+	curvature, affineF := typicalSlope(p, f)
+	slopes, affineRows := typicalSlope(p, rows)
+	s := shape{curvature: curvature, rows: slopes, affine: affineF && affineRows, reach: make([]float64, len(f))}
 	if p.VI != nil && p.VI.G != nil {
-		s.general = typicalSlope(p, p.VI.G)
+		s.general, _ = typicalSlope(p, p.VI.G)
 	}
 	if len(rows) > 0 {
 		s.force, s.slack = valueAtStart(p, f), valueAtStart(p, rows)
@@ -52,7 +54,7 @@ func shapeOf(p *problem.Problem) shape {
 func valueAtStart(p *problem.Problem, v expr.Vector) []float64 {
 	values := expr.Compile(v, len(p.Variables), p.Signals()).At(0, p.Starts[0])
 	for i, value := range values {
-		if math.IsNaN(value) || math.IsInf(value, 0) {
+		if !vector.IsFinite(value) {
 			values[i] = 0
 		}
 	}
@@ -61,23 +63,25 @@ func valueAtStart(p *problem.Problem, v expr.Vector) []float64 {
 
 // typicalSlope is v's Jacobian at the start. A row that vanishes there, as the gradient of a sum
 // of squares does at the origin, is taken a little way off instead.
-func typicalSlope(p *problem.Problem, v expr.Vector) *sparse.Matrix {
-	n, atStart := len(p.Variables), slopeAtStart(p, v)
-	isEmpty := func(row int) bool { cols, _ := atStart.Row(row); return len(cols) == 0 }
-	if _, _, affine := v.Affine(n); affine {
-		return atStart
+func typicalSlope(p *problem.Problem, v expr.Vector) (slope *sparse.Matrix, affine bool) {
+	n := len(p.Variables)
+	if slope, _, affine = v.Affine(n); affine {
+		return slope, true
 	}
+	tape := expr.Compile(v, n, p.Signals())
+	atStart := tape.Jacobian(0, p.Starts[0]).Finite()
+	isEmpty := func(row int) bool { cols, _ := atStart.Row(row); return len(cols) == 0 }
 	aside := slices.Clone(p.Starts[0])
 	for i := range aside {
 		aside[i] += 0.5 + 0.1*math.Sin(float64(i))
 	}
-	filler := expr.Compile(v, n, p.Signals()).Jacobian(0, aside).Finite().Map(len(v), n, func(e sparse.Entry) sparse.Entry {
+	filler := tape.Jacobian(0, aside).Finite().Map(len(v), n, func(e sparse.Entry) sparse.Entry {
 		if !isEmpty(e.Row) {
 			e.Value = 0
 		}
 		return e
 	})
-	return sparse.Combine(1, atStart, 1, filler)
+	return sparse.Combine(1, atStart, 1, filler), false
 }
 
 // gain estimates the fastest rate of a one-layer network under t, over lambda.

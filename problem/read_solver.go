@@ -2,7 +2,6 @@ package problem
 
 import (
 	"fmt"
-	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -13,6 +12,7 @@ import (
 	"github.com/pnn2spice/pnn2spice/internal/solverfile"
 	"github.com/pnn2spice/pnn2spice/internal/sparse"
 	"github.com/pnn2spice/pnn2spice/internal/textfile"
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 )
 
 type solverParser func(text string) (*solverfile.Model, error)
@@ -85,7 +85,7 @@ func objectiveOf(model *solverfile.Model) (*Program, error) {
 	}
 	form, cost := sparse.New(n, n, model.Objective.Quadratic), linearPart(model.Objective, n)
 	q := sparse.Combine(sign, form, sign, form.T())
-	if !isFinite(q.MaxAbs() + cost.MaxAbs() + model.Objective.Constant) {
+	if !vector.IsFinite(q.MaxAbs() + cost.MaxAbs() + model.Objective.Constant) {
 		return nil, textfile.Errorf(0, "the objective's coefficients add up to a value that is not finite")
 	}
 	c := expr.Consts(denseRow(cost, 0)).Scale(sign)
@@ -111,7 +111,7 @@ func addRows(p *Problem, rows []solverfile.Row) error {
 		if len(terms) == 0 && row.Lower <= row.Constant && row.Constant <= row.Upper {
 			continue
 		}
-		if !isFinite(row.Constant) || slices.ContainsFunc(weights, func(w float64) bool { return !isFinite(w) }) {
+		if !vector.IsFinite(row.Constant) || slices.ContainsFunc(weights, func(w float64) bool { return !vector.IsFinite(w) }) {
 			return textfile.Errorf(row.Line, "the terms of row %s add up to a value that is not finite", textfile.Quote(row.Name))
 		}
 		if slices.ContainsFunc(terms, func(term *expr.Node) bool { return term.Op != expr.OpVar }) {
@@ -122,13 +122,13 @@ func addRows(p *Problem, rows []solverfile.Row) error {
 			continue
 		}
 		upperName, lowerName := row.Name, row.Name
-		if isFinite(row.Lower) && isFinite(row.Upper) {
+		if vector.IsFinite(row.Lower) && vector.IsFinite(row.Upper) {
 			upperName, lowerName = row.Name+" (upper)", row.Name+" (lower)"
 		}
-		if isFinite(row.Upper) {
+		if vector.IsFinite(row.Upper) {
 			inequalities.add(upperName, expr.Sum(row.Constant-row.Upper, weights, terms))
 		}
-		if isFinite(row.Lower) {
+		if vector.IsFinite(row.Lower) {
 			floats.Scale(-1, weights)
 			inequalities.add(lowerName, expr.Sum(row.Lower-row.Constant, weights, terms))
 		}
@@ -159,5 +159,3 @@ func rowTerms(row solverfile.Row, x expr.Vector) (weights []float64, terms expr.
 	}
 	return weights, terms
 }
-
-func isFinite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }

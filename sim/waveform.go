@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 )
 
 const (
@@ -26,7 +28,7 @@ func (w *Waveform) Complete(endSeconds float64) error {
 		return errors.New("the waveform has fewer than two time points")
 	}
 	for i, t := range w.Seconds {
-		if !finite(t) {
+		if !vector.IsFinite(t) {
 			return fmt.Errorf("the waveform's time is %v at point %d", t, i)
 		}
 		if i > 0 && t < w.Seconds[i-1] {
@@ -41,12 +43,10 @@ func (w *Waveform) Complete(endSeconds float64) error {
 	}
 	for _, values := range w.Values {
 		for i, v := range values {
-			if !finite(v) {
+			if !vector.IsFinite(v) {
 				return fmt.Errorf("the waveform holds %v at %g s", v, w.Seconds[i])
 			}
 		}
 	}
 	return nil
 }
-
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

@@ -29,8 +29,7 @@ func (d idealDeck) Kinds() map[string]bool {
 }
 
 // Generators lists the functions in use that need no guard on their input.
-func (d idealDeck) Generators() []blocks.Function {
-	kinds := d.Kinds()
+func (idealDeck) Generators(kinds map[string]bool) []blocks.Function {
 	return slices.DeleteFunc(slices.Clone(generators[:4]), func(f blocks.Function) bool { return !kinds[string(f)] })
 }
 

@@ -3,6 +3,8 @@ package sparse
 import (
 	"math"
 	"slices"
+
+	"github.com/pnn2spice/pnn2spice/internal/vector"
 )
 
 // DiagonalEntries returns the diagonal of a square matrix.
@@ -72,7 +74,7 @@ func (m *Matrix) Norm() float64 {
 // Finite returns m without its infinite and undefined entries, such as a Jacobian has at the
 // edge of its function's domain.
 func (m *Matrix) Finite() *Matrix {
-	isBad := func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
+	isBad := func(v float64) bool { return !vector.IsFinite(v) }
 	if !slices.ContainsFunc(m.value, isBad) {
 		return m
 	}

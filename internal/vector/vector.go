@@ -25,3 +25,6 @@ func Distance(a, b []float64) float64 {
 	}
 	return size
 }
+
+// IsFinite reports whether v is neither infinite nor NaN.
+func IsFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
